@@ -1,0 +1,30 @@
+cmake_minimum_required(VERSION 3.21)
+project(aoi_dmpc_ros)
+
+find_package(ament_cmake REQUIRED)
+find_package(ament_cmake_python REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+include(cmake/drop_missing_includes.cmake)
+drop_missing_includes()
+
+file(GLOB interfaces RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
+rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces})
+
+# rosidl has already called ament_python_install_package(${PROJECT_NAME}) and a second
+# call is an error, so put our modules beside the generated ones.
+# "msg" and "*.so" are what an editable pip install leaves in the source tree.
+install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}"
+  PATTERN "__pycache__" EXCLUDE PATTERN "*.pyc" EXCLUDE
+  PATTERN "msg" EXCLUDE PATTERN "srv" EXCLUDE PATTERN "*.so" EXCLUDE)
+install(DIRECTORY scripts/ DESTINATION lib/${PROJECT_NAME} USE_SOURCE_PERMISSIONS)
+install(PROGRAMS scripts/aoi-dmpc DESTINATION bin)
+install(DIRECTORY launch config DESTINATION share/${PROJECT_NAME} PATTERN "__pycache__" EXCLUDE)
+
+if(BUILD_TESTING)
+  find_package(ament_cmake_pytest REQUIRED)
+  # Not the source directory: there aoi_dmpc_ros/ (without aoi_dmpc_ros.msg) would shadow the installed package.
+  ament_add_pytest_test(pytest test WORKING_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR} TIMEOUT 1200)
+endif()
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

@@ -1,0 +1,8 @@
+"""``python -m aoi_dmpc_ros`` is ``aoi-dmpc``."""
+
+import sys
+
+from aoi_dmpc_ros.cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,63 @@
+"""The command line. It imports no numerical library until a command needs one."""
+
+import argparse
+import importlib
+import math
+from collections.abc import Sequence
+
+from aoi_dmpc_ros.process import run_main
+
+
+def speed_factor(text: str) -> float:
+    """Return a positive factor on real time, infinite for ``max``."""
+    try:
+        factor = math.inf if text == "max" else float(text)
+    except ValueError:
+        factor = math.nan
+    if not factor > 0.0:
+        raise argparse.ArgumentTypeError(f"must be a positive number or 'max'; got {text!r}")
+    return factor
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="aoi-dmpc",
+        description="Vehicle platoons over unreliable radio, with age-of-information forecasts.",
+        epilog="Exit status: 0 done, 1 something failed, 2 bad input, 3 vehicles collided.",
+    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    scenario = argparse.ArgumentParser(add_help=False)
+    scenario.add_argument(
+        "scenario", metavar="SCENARIO", help="a file, or a shipped name such as paper"
+    )
+    scenario.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE",
+        help="replace a dotted key with a YAML value; may be repeated",
+    )  # fmt: skip
+    single = argparse.ArgumentParser(add_help=False, parents=[scenario])
+    single.add_argument("--seed", type=int, metavar="N", help="replace the scenario's seed")
+    single.add_argument(
+        "--out", metavar="DIR", help="folder for the results (default: a new one in runs/)"
+    )
+
+    def command(
+        name: str, summary: str, *parents: argparse.ArgumentParser
+    ) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary, parents=parents)
+
+    live = command("live", "run a scenario on ROS 2 nodes, a process each", single)
+    live.add_argument(
+        "--speed", type=speed_factor, default=1.0, metavar="FACTOR|max",
+        help="simulated time per wall-clock time (default: 1)",
+    )  # fmt: skip
+    command("run", "run a scenario in one process, without ROS", single)
+    command("check", "check a scenario and say what it describes", scenario)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run ``aoi-dmpc`` and return its exit status."""
+    arguments = _parser().parse_args(argv)
+    module = f"aoi_dmpc_ros.commands.{arguments.command.replace('-', '_')}"
+    return run_main("aoi-dmpc", lambda: importlib.import_module(module).main(arguments))

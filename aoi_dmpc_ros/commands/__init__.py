@@ -1,0 +1,1 @@
+"""The commands of ``aoi-dmpc``, a module each, imported only when called."""

@@ -1,0 +1,83 @@
+"""``aoi-dmpc live``: starts the node graph, and ends all of it when any part ends."""
+
+import importlib.util
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from argparse import Namespace
+
+from aoi_dmpc_ros.commands.prepare import prepare
+from aoi_dmpc_ros.errors import PlatoonError
+from aoi_dmpc_ros.nodes.graph import RECORDER, NodeProcess, node_graph
+from aoi_dmpc_ros.process import StopRequest
+from aoi_dmpc_ros.scenario.load import parse_overrides
+
+_PATIENCE, _RECORDER_PATIENCE = 3.0, 15.0
+_POLL = 0.05
+
+Children = dict[str, "subprocess.Popen[bytes]"]
+
+
+def _start(node: NodeProcess) -> "subprocess.Popen[bytes]":
+    # Python would put the working directory on the path, where a checkout shadows the messages.
+    code = "import sys; sys.path[:] = filter(None, sys.path); import aoi_dmpc_ros.nodes.main as m; "
+    command = [sys.executable, "-c", code + "sys.exit(m.main(sys.argv[1]))", node.executable]
+    command += ["--ros-args", "-r", f"__node:={node.name}"]
+    for name, value in node.parameters.items():
+        command += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
+    environment = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", **os.environ}
+    return subprocess.Popen(
+        command, env=environment, stdin=subprocess.DEVNULL, start_new_session=True
+    )
+
+
+def _watch(children: Children, stop: StopRequest) -> str | None:
+    """Wait for the run to end, and return the name of a node that died, if one did."""
+    while not stop:
+        statuses = {name: child.poll() for name, child in children.items()}
+        recorder = statuses.pop(RECORDER)
+        for name, status in statuses.items():
+            if status:
+                return name
+        if recorder is not None:
+            return RECORDER if recorder < 0 else None
+        time.sleep(_POLL)
+    return None
+
+
+def _end(children: Children) -> None:
+    """Ask every node to end, and kill those that do not. The recorder has files to finish."""
+    asked = time.monotonic()
+    for child in children.values():
+        child.terminate()
+    for name, child in children.items():
+        patience = _RECORDER_PATIENCE if name == RECORDER else _PATIENCE
+        try:
+            child.wait(max(asked + patience - time.monotonic(), 0.0))
+        except subprocess.TimeoutExpired:
+            child.kill()
+            child.wait()
+
+
+def main(arguments: Namespace) -> int:
+    """Run the nodes, and return the recorder's verdict."""
+    if not all(importlib.util.find_spec(name) for name in ("rclpy", "aoi_dmpc_ros.msg")):
+        raise PlatoonError("live needs rclpy and the built messages: install with pip or colcon")
+    scenario, _, folder = prepare(
+        arguments.scenario, parse_overrides(arguments.set), arguments.seed, arguments.out
+    )
+    stop, children = StopRequest(), Children()
+    try:
+        for node in node_graph(scenario, folder, speed=arguments.speed):
+            children[node.name] = _start(node)
+        died = _watch(children, stop)
+    finally:
+        _end(children)
+    if died is not None:
+        status = children[died].returncode
+        how = f"killed by {signal.Signals(-status).name}" if status < 0 else f"exit status {status}"
+        raise PlatoonError(f"the node {died} died ({how}); the rows so far are in {folder}")
+    return stop.exit_status if stop else children[RECORDER].returncode

@@ -1,0 +1,1 @@
+"""The vehicles' controllers and the mathematics behind them."""

@@ -1,0 +1,104 @@
+"""One small adapter per QP solver.
+
+A solver finds the point of ``rows @ x <= bounds`` that is nearest to ``centre``; any
+strictly convex QP has that form after a change of variables. It is told which rows are
+probably active, and returns the point and the multipliers, or None. Callers check the point.
+"""
+
+import contextlib
+import io
+from collections.abc import Callable
+
+import daqp
+import numpy as np
+
+from aoi_dmpc_ros.control.model import TOLERANCE
+from aoi_dmpc_ros.signals import Array, BoolArray
+
+Solution = tuple[Array, Array]
+Solver = Callable[[Array, Array, Array, BoolArray], Solution | None]
+
+_OSQP_ROUNDS = 100
+_OSQP_FEASIBLE = TOLERANCE / 2
+
+
+def solve_daqp(centre: Array, rows: Array, bounds: Array, active: BoolArray) -> Solution | None:
+    """Solve with DAQP, a dense dual active-set method."""
+    x, _, flag, info = daqp.solve(
+        np.eye(len(centre)),
+        -centre,
+        rows,
+        bounds,
+        None,
+        active.astype(np.intc),
+        primal_tol=1e-8,
+        sing_tol=1e-14,
+        eq_reduction=daqp.EQ_REDUCTION_OFF,
+        eps_prox=0.0,
+    )
+    return (x, info["lam"]) if flag > 0 else None
+
+
+def solve_osqp(centre: Array, rows: Array, bounds: Array, active: BoolArray) -> Solution | None:
+    """Solve with OSQP, an operator-splitting method.
+
+    It converges slowly among many nearly parallel rows, so each round hands it only the
+    active rows and the most violated ones.
+    """
+    lengths = np.maximum(np.linalg.norm(rows, axis=1), 1e-9)
+    x, multipliers, chosen = centre, np.zeros(len(bounds)), active.copy()
+    for _ in range(_OSQP_ROUNDS):
+        if chosen.any():
+            solution = _osqp(
+                centre, rows[chosen], bounds[chosen], lengths[chosen], (x, multipliers[chosen])
+            )
+            if solution is None:
+                break
+            multipliers[:] = 0.0
+            x, multipliers[chosen] = solution
+        excess = rows @ x - bounds
+        if excess.max() <= _OSQP_FEASIBLE:
+            return x, np.where(multipliers > 1e-9, multipliers / lengths, 0.0)
+        chosen = multipliers > 1e-9
+        chosen[np.argsort(np.where(excess > _OSQP_FEASIBLE, -excess / lengths, 0.0))[:3]] = True
+    return None
+
+
+def _osqp(
+    centre: Array, rows: Array, bounds: Array, lengths: Array, start: Solution
+) -> Solution | None:
+    """Solve on rows scaled to unit length, ever more accurately until the point is feasible."""
+    import osqp
+    from scipy import sparse
+
+    solver = osqp.OSQP(algebra="builtin")
+    solver.setup(
+        sparse.identity(len(centre), format="csc"),
+        -centre,
+        sparse.csc_matrix(rows / lengths[:, None]),
+        np.full(len(bounds), -np.inf),
+        bounds / lengths,
+        eps_rel=0.0,
+        eps_prim_inf=1e-9,
+        check_dualgap=False,
+        scaling=0,
+        max_iter=20_000,
+        polishing=True,
+        polish_refine_iter=20,
+        delta=1e-10,
+        verbose=False,
+    )
+    solver.warm_start(*start)
+    for digits in range(2, 10):
+        solver.update_settings(eps_abs=10.0**-digits)
+        with contextlib.redirect_stdout(io.StringIO()):  # Polishing prints even when not verbose.
+            result = solver.solve(raise_error=False)
+        # An infeasible problem yields a large finite x, so only the status tells.
+        if not result.info.status.startswith("solved"):
+            break
+        if (rows @ result.x - bounds).max() <= _OSQP_FEASIBLE and result.info.dual_res < 1e-4:
+            return result.x, result.y
+    return None
+
+
+SOLVERS: dict[str, Solver] = {"daqp": solve_daqp, "osqp": solve_osqp}

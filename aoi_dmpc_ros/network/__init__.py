@@ -1,0 +1,1 @@
+"""Lossy links, ages of information, schedules and forecasts."""

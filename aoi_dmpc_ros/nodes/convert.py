@@ -1,0 +1,129 @@
+"""Signals to messages and back.
+
+rclpy turns an ``int`` in a float field into garbage and refuses NumPy integers, so every
+number passes through here.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from aoi_dmpc_ros import msg
+from aoi_dmpc_ros.signals import Array, Command, Forecast, LinkReport, Measurement, Packet, Truth
+
+
+def _floats(values: Array) -> list[float]:
+    return [*np.asarray(values, dtype=float).ravel().tolist()]
+
+
+def _table(values: Any, rows: int) -> Array:
+    return np.array(values, dtype=float).reshape(rows, -1 if rows else 0)
+
+
+def truth_message(truth: Truth, period: float) -> msg.PlantState:
+    """Return the message of the plant's true state."""
+    vehicles = [
+        msg.VehicleTruth(state=_floats(state), gap=gap, least_gap=least)
+        for state, gap, least in zip(
+            truth.states, _floats(truth.gaps), _floats(truth.least_gaps), strict=True
+        )
+    ]
+    return msg.PlantState(step=truth.step, time=truth.step * period, vehicles=vehicles)
+
+
+def truth(message: msg.PlantState) -> Truth:
+    """Return the plant's true state."""
+    vehicles = message.vehicles
+    return Truth(
+        message.step,
+        tuple(np.array(vehicle.state) for vehicle in vehicles),
+        np.array([vehicle.gap for vehicle in vehicles]),
+        np.array([vehicle.least_gap for vehicle in vehicles]),
+    )
+
+
+def measurement_message(measurement: Measurement) -> msg.VehicleState:
+    """Return the message of what a vehicle knows of itself."""
+    return msg.VehicleState(step=measurement.step, state=_floats(measurement.state))
+
+
+def measurement(message: msg.VehicleState) -> Measurement:
+    """Return what a vehicle knows of itself."""
+    return Measurement(message.step, np.array(message.state))
+
+
+def report_message(report: LinkReport) -> msg.LinkReport:
+    """Return the message of the links' states and ages."""
+    return msg.LinkReport(
+        step=report.step, states=report.states.tolist(), ages=report.ages.tolist()
+    )
+
+
+def report(message: msg.LinkReport) -> LinkReport:
+    """Return the links' states and ages."""
+    return LinkReport(
+        message.step, np.array(message.states, np.int64), np.array(message.ages, np.int64)
+    )
+
+
+def forecasts_message(step: int, forecasts: Mapping[int, Forecast]) -> msg.AgeForecast:
+    """Return the message of one vehicle's forecasts."""
+    links = [
+        msg.LinkForecast(sender=sender, age=forecast.age, ahead=forecast.ahead.tolist())
+        for sender, forecast in forecasts.items()
+    ]
+    return msg.AgeForecast(step=step, links=links)
+
+
+def forecasts(message: msg.AgeForecast) -> dict[int, Forecast]:
+    """Return one vehicle's forecasts by sender."""
+    return {
+        link.sender: Forecast(link.age, np.array(link.ahead, np.int64)) for link in message.links
+    }
+
+
+def packet_message(packet: Packet) -> msg.Packet:
+    """Return the message of a broadcast."""
+    return msg.Packet(
+        sender=packet.sender,
+        step=packet.step,
+        state=_floats(packet.state),
+        plan_steps=len(packet.plan),
+        plan=_floats(packet.plan),
+        promise_steps=len(packet.promise),
+        promise=_floats(packet.promise),
+    )
+
+
+def packet(message: msg.Packet) -> Packet:
+    """Return a broadcast."""
+    plan, promise = (
+        _table(message.plan, message.plan_steps),
+        _table(message.promise, message.promise_steps),
+    )
+    return Packet(message.sender, message.step, np.array(message.state), plan, promise)
+
+
+def command_message(command: Command) -> msg.Command:
+    """Return the message of a vehicle's input."""
+    return msg.Command(
+        step=command.step,
+        input=_floats(command.input),
+        status=command.status,
+        solve_ms=float(command.solve_ms),
+        age=command.age or 0,
+        age_forecast=command.age_forecast or 0,
+    )
+
+
+def command(message: msg.Command) -> Command:
+    """Return a vehicle's input."""
+    return Command(
+        message.step,
+        np.array(message.input),
+        message.status,
+        message.solve_ms,
+        message.age or None,
+        message.age_forecast or None,
+    )

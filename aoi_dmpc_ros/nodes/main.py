@@ -1,0 +1,34 @@
+"""The entry point of every node executable."""
+
+import importlib
+import os
+
+from aoi_dmpc_ros.process import StopRequest, run_main
+
+
+def main(executable: str) -> int:
+    """Spin the node that ``aoi_dmpc_ros.nodes.<executable>`` defines, until the run ends."""
+    stop = StopRequest()  # Before the slow imports, so that an early Ctrl-C is quiet too.
+    return run_main(executable, lambda: _spin(executable, stop))
+
+
+def _spin(executable: str, stop: StopRequest) -> int:
+    os.environ.setdefault("RCUTILS_CONSOLE_OUTPUT_FORMAT", "[{severity}] [{name}]: {message}")
+    import rclpy
+    from rclpy.executors import SingleThreadedExecutor
+    from rclpy.signals import SignalHandlerOptions
+
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        node = importlib.import_module(f"aoi_dmpc_ros.nodes.{executable}").NODE()
+        try:
+            executor = SingleThreadedExecutor()
+            executor.add_node(node)
+            node.announce()
+            while not stop and node.exit_status is None:
+                executor.spin_once(timeout_sec=0.1)
+        finally:
+            node.close()
+        return int(node.exit_status or 0)
+    finally:
+        rclpy.try_shutdown()

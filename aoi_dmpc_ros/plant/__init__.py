@@ -1,0 +1,1 @@
+"""What is controlled: the dynamics, and what the leader is asked to do."""

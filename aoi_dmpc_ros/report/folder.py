@@ -1,0 +1,67 @@
+"""The output folder: nothing in it is overwritten, and no file is ever half there."""
+
+import itertools
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from aoi_dmpc_ros.errors import InputError
+
+RESULT_FILES = ("scenario.yaml", "trace.csv", "trace.csv.partial", "summary.json", "plot.png")
+
+
+def partial(path: Path) -> Path:
+    """Return the name that a file has while it is being written."""
+    return path.with_name(path.name + ".partial")
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[Path]:
+    """Yield a path to write to, which becomes ``path`` only if the block succeeds."""
+    draft = partial(path)
+    try:
+        yield draft
+        with draft.open("rb") as written:
+            os.fsync(written.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def new_folder(out: str | os.PathLike[str] | None, scenario_name: str) -> Path:
+    """Create ``out``, or by default a new folder under ``runs/``, and return it."""
+    try:
+        if out is not None:
+            Path(out).expanduser().mkdir(parents=True, exist_ok=True)
+            return Path(out).expanduser()
+        stem = f"{Path(scenario_name).stem}-{time.strftime('%Y%m%d-%H%M%S')}"
+        Path("runs").mkdir(exist_ok=True)
+        for attempt in itertools.count(1):
+            folder = Path("runs", stem if attempt == 1 else f"{stem}-{attempt}")
+            try:
+                folder.mkdir()
+            except FileExistsError:
+                continue
+            break
+    except OSError as error:
+        raise InputError(
+            f"out: cannot create the folder {error.filename}: {error.strerror}"
+        ) from None
+    return folder
+
+
+def claim_folder(
+    out: str | os.PathLike[str] | None, scenario_name: str, scenario_text: str
+) -> Path:
+    """Return a folder with no earlier results, in which the resolved scenario now stands."""
+    folder = new_folder(out, scenario_name)
+    for name in RESULT_FILES:
+        if (folder / name).exists():
+            raise InputError(
+                f"out: {folder} already holds {name}; choose another folder or empty it"
+            )
+    with whole_file(folder / "scenario.yaml") as draft:
+        draft.write_text(scenario_text, encoding="utf-8")
+    return folder

@@ -1,0 +1,78 @@
+"""Draws ``plot.png``, laid out like the paper's figure."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from aoi_dmpc_ros.scenario.schema import Scenario
+from aoi_dmpc_ros.signals import Array
+from aoi_dmpc_ros.simulation.loop import Step
+from aoi_dmpc_ros.simulation.world import reference_point
+
+_MOST_LINES, _MOST_AGE_PANELS = 10, 3
+
+
+def _some(indices: list[int], most: int) -> list[int]:
+    picks = np.linspace(0, len(indices) - 1, min(most, len(indices))).round()
+    return [indices[int(pick)] for pick in picks]
+
+
+def _ages(axes: Axes, k: Array, steps: list[Step], index: int) -> None:
+    commands = [step.commands[index] for step in steps]
+    forecast = np.array([command.age_forecast for command in commands], dtype=float)
+    age = np.array([command.age for command in commands], dtype=float)
+    axes.fill_between(
+        k, forecast, step="post", color="#f6cdbb", edgecolor="#da5319", label="forecast"
+    )
+    axes.fill_between(k, age, step="post", color="#0072be", linewidth=0, label="true age")
+    axes.set_ylabel(f"Age at\nvehicle {index + 1}")
+    axes.set_ylim(0.5, np.nanmax([*forecast, *age]) + 0.5)
+    axes.yaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
+
+
+def _panels(scenario: Scenario, k: Array, steps: list[Step]) -> dict[str, Array]:
+    """Return each panel's label and values, by step and vehicle."""
+    states = np.array([step.before.states for step in steps])
+    panels = {}
+    if (point := reference_point(scenario)) is not None:
+        panels["Distance to the leader's\nreference [m]"] = (
+            point.path(k * scenario.step)[:, None] - states[:, :, 0]
+        )
+    return panels | {
+        "Gap [m]": np.array([step.before.gaps for step in steps]),
+        "Speed [m/s]": states[:, :, 1],
+        "Input [m/s²]": np.array(
+            [[command.input[0] for command in step.commands] for step in steps]
+        ),
+    }
+
+
+def save_plot(scenario: Scenario, steps: list[Step], path: Path) -> None:
+    """Save ages against forecasts, distances, speeds and inputs as a PNG."""
+    k = np.array([step.before.step for step in steps], dtype=float)
+    everyone = list(range(scenario.count))
+    listeners = [i for i in everyone if any(step.commands[i].age for step in steps)]
+    listeners, panels = _some(listeners, _MOST_AGE_PANELS), _panels(scenario, k, steps)
+    heights = [1.0] * len(listeners) + [3.0] + [1.7] * (len(panels) - 1)
+    figure = Figure(figsize=(8.0, 1.0 + 0.95 * sum(heights)), layout="constrained")
+    rows = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
+    for axes, index in zip(rows, listeners, strict=False):
+        _ages(axes, k, steps, index)
+    for axes, (label, values) in zip(rows[len(listeners) :], panels.items(), strict=True):
+        for colour, index in enumerate(_some(everyone, _MOST_LINES)):
+            style = "steps-post" if label.startswith("Input") else "default"
+            axes.plot(
+                k, values[:, index], f"C{colour}", drawstyle=style, linewidth=1.2,
+                label=f"vehicle {index + 1}", zorder=20 - colour,
+            )  # fmt: skip
+        axes.set_ylabel(label)
+        axes.grid(alpha=0.4)
+    for axes in {rows[0], rows[len(listeners)]}:
+        axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=5, frameon=False)
+    rows[-1].set_xlabel(f"Step k ({scenario.step:g} s each)")
+    rows[-1].set_xlim(0, k[-1] + 1)
+    figure.align_ylabels()
+    figure.savefig(path, format="png", dpi=110)

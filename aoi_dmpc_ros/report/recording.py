@@ -1,0 +1,65 @@
+"""Writes a run's files as it goes."""
+
+import csv
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from aoi_dmpc_ros.report.folder import partial, whole_file
+from aoi_dmpc_ros.report.trace import COLUMNS, rows
+from aoi_dmpc_ros.scenario.schema import Scenario
+from aoi_dmpc_ros.simulation.loop import Step
+from aoi_dmpc_ros.simulation.metrics import Metrics
+
+SUMMARY_VERSION = 1
+_MOST_PLOTTED_STEPS = 4096
+
+
+class Recording:
+    """A run in a claimed folder. The rows are in ``trace.csv.partial`` until it is closed."""
+
+    def __init__(self, scenario: Scenario, folder: Path) -> None:
+        self.scenario, self.folder, self.metrics = scenario, folder, Metrics(scenario)
+        self._file = partial(folder / "trace.csv").open("x", newline="", encoding="utf-8")
+        self._writer = csv.writer(self._file, lineterminator="\n")
+        self._writer.writerow(COLUMNS)
+        self._plotted: list[Step] = []
+        self._stride = 1
+
+    def add(self, step: Step) -> None:
+        """Record the next step."""
+        self._writer.writerows(rows(step, self.scenario.step))
+        self._file.flush()
+        self.metrics.add(step)
+        if step.before.step % self._stride == 0:
+            self._plotted.append(step)
+            if len(self._plotted) > _MOST_PLOTTED_STEPS:
+                self._plotted, self._stride = self._plotted[::2], 2 * self._stride
+
+    def close(self, ended_early: str | None = None) -> dict[str, Any]:
+        """Finish the files and return the summary; ``ended_early`` says why the run did."""
+        with self._file:
+            os.fsync(self._file.fileno())
+        summary = {
+            "version": SUMMARY_VERSION,
+            "complete": ended_early is None,
+            "ended_early": ended_early,
+            "seed": self.scenario.seed,
+            **self.metrics.summary(),
+        }
+        # The summary comes first, so that a short trace never stands without the word on it.
+        with whole_file(self.folder / "summary.json") as draft:
+            draft.write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
+        partial(self.folder / "trace.csv").replace(self.folder / "trace.csv")
+        if self._plotted:
+            from aoi_dmpc_ros.report.plot import save_plot
+
+            with whole_file(self.folder / "plot.png") as draft:
+                save_plot(self.scenario, self._plotted, draft)
+        return summary
+
+
+def exit_status(summary: dict[str, Any]) -> int:
+    """Return the exit status of a run with this summary."""
+    return 1 if not summary["complete"] else 3 if summary["collided"] else 0

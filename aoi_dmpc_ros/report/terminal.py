@@ -1,0 +1,63 @@
+"""Progress and the closing summary, for people."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+
+class ProgressBar:
+    """A bar on a terminal; elsewhere, such as under ``ros2 launch``, a line at each tenth."""
+
+    def __init__(self, total: int, unit: str = "step") -> None:
+        self._total, self._unit, self._done = total, unit, 0
+        self._bar: Progress | None = None
+        if sys.stderr.isatty():
+            columns = (unit, MofNCompleteColumn(), BarColumn(), TimeRemainingColumn())
+            self._bar = Progress(*columns, console=Console(stderr=True), transient=True)
+            self._task = self._bar.add_task(unit, total=total)
+            self._bar.start()
+
+    def advance(self) -> None:
+        """Count one more."""
+        self._done += 1
+        if self._bar is not None:
+            self._bar.advance(self._task)
+        elif 10 * self._done // self._total > 10 * (self._done - 1) // self._total:
+            print(f"{self._unit} {self._done}/{self._total}", file=sys.stderr, flush=True)
+
+    def close(self) -> None:
+        """Give the terminal back."""
+        if self._bar is not None:
+            self._bar.stop()
+
+
+def summary_text(summary: dict[str, Any], folder: Path) -> str:
+    """Return a few lines on how the run went."""
+    steps = summary["steps"]
+    outcome = (
+        f"Finished {steps} steps"
+        if summary["complete"]
+        else f"Ended after {steps} steps ({summary['ended_early']})"
+    )
+    lines = [f"{outcome}: {'COLLISION' if summary['collided'] else 'no collision'}."]
+    for needed, template in (
+        ("min_gap", "gap     least {min_gap:.3g} m, mean {mean_gap:.2f} m"),
+        (
+            "settled_mean_length",
+            "length  mean {settled_mean_length:.2f} m, peak {settled_peak_length:.2f} m, once settled",
+        ),
+        (
+            "mean_age",
+            "age     mean {mean_age:.2f}, peak {peak_age}, above its forecast {forecast_violations} times",
+        ),
+        (
+            "mean_solve_ms",
+            "control mean {mean_solve_ms:.2f} ms a step, {fallbacks} fallbacks, {recoveries} recovery steps",
+        ),
+    ):
+        if summary[needed] is not None:
+            lines.append("  " + template.format(**summary))
+    return "\n".join([*lines, f"Results are in {folder}"])

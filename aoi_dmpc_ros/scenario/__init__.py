@@ -1,0 +1,1 @@
+"""The scenario format, and readers for the files that it names."""

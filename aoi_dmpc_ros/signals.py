@@ -1,0 +1,110 @@
+"""What the parts of the loop tell each other. Each class has a twin in ``msg/``.
+
+Vehicles count from 1, steps from 0.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+IntArray = NDArray[np.int64]
+BoolArray = NDArray[np.bool_]
+
+
+class Link(NamedTuple):
+    """A directed radio link."""
+
+    sender: int
+    receiver: int
+
+
+@dataclass(frozen=True)
+class Truth:
+    """The plant at the start of a step. No controller sees this."""
+
+    step: int
+    states: tuple[Array, ...]
+    """Per vehicle: position of the front bumper, speed, acceleration."""
+    gaps: Array
+    """Bumper to bumper, to the predecessor; NaN for a vehicle that has none."""
+    least_gaps: Array
+    """The least gap at any moment since the previous step."""
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """What one vehicle knows of itself at the start of a step."""
+
+    step: int
+    state: Array
+
+
+@dataclass(frozen=True)
+class LinkReport:
+    """What the radio knows at the start of a step, one entry per link."""
+
+    step: int
+    states: IntArray
+    """The state of the link's Markov chain."""
+    ages: IntArray
+    """The age of the newest packet that the link has delivered."""
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """The age of one link's data, now and at the coming steps."""
+
+    age: int
+    ahead: IntArray
+    """``ahead[l]`` bounds the age ``l + 1`` steps from now."""
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The network controller's orders and forecasts for a step."""
+
+    step: int
+    senders: frozenset[int]
+    forecasts: dict[int, dict[int, Forecast]]
+    """By receiver, then by sender."""
+
+
+@dataclass(frozen=True)
+class Packet:
+    """What a vehicle broadcasts."""
+
+    sender: int
+    step: int
+    state: Array
+    plan: Array
+    """Nominal inputs from ``step`` on, shape (horizon, inputs). The first is exact."""
+    promise: Array
+    """Shape (horizon, facets): the input ``l`` steps on will satisfy ``C u <= promise[l]``,
+    where ``C u <= b`` is the sender's input set."""
+
+
+@dataclass(frozen=True)
+class Command:
+    """A vehicle's input for a step, and how it came about."""
+
+    step: int
+    input: Array
+    status: str
+    solve_ms: float
+    age: int | None
+    """Of the data held about the predecessor."""
+    age_forecast: int | None
+    """What the previous step's forecast said of ``age``."""
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What a leader is asked to do from now on. It stays inside the vehicle: no message."""
+
+    inputs: Array
+    """Shape (horizon, inputs)."""
+    states: Array | None = None
+    """Shape (horizon + 1, states), from now on. None asks for ``inputs`` alone."""

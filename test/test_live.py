@@ -1,0 +1,49 @@
+"""The nodes, as separate processes on real DDS."""
+
+import signal
+
+import pytest
+from helpers import command, started, summary, trace
+
+pytest.importorskip("rclpy")
+QUICK = ("paper", "--set", "controller.terminal=braking", "--set", "duration=600")
+
+
+def test_live_gives_the_trace_of_run(tmp_path):
+    outage = "network.outages=[{start: 9, end: 14, success: 0.2}]"
+    options = ("paper", "--seed", 7, "--set", outage)
+    live = command(tmp_path, "live", *options, "--speed", "max", "--out", "it's a: b")
+    assert live.returncode == 0, live.stderr
+    assert command(tmp_path, "run", *options, "--out", "run").returncode == 0
+    assert len(trace(tmp_path / "run")) == 240
+    assert trace(tmp_path / "it's a: b") == trace(tmp_path / "run")
+    assert (tmp_path / "it's a: b" / "plot.png").exists()
+
+
+def test_a_dead_node_ends_the_run_and_is_named(tmp_path):
+    with started(tmp_path, "live", *QUICK) as (process, nodes):
+        assert len(nodes) == 7
+        nodes["vehicle_2"].kill()
+        output = process.communicate(timeout=60)[0]
+    assert process.returncode == 1 and "vehicle_2 died" in output and "Traceback" not in output
+    assert len(trace(tmp_path / "out")) >= 15 and not summary(tmp_path / "out")["complete"]
+    assert not any(node.is_running() for node in nodes.values())
+
+
+def test_a_frozen_node_ends_the_run_and_is_named(tmp_path):
+    with started(tmp_path, "live", *QUICK) as (process, nodes):
+        nodes["lossy_channel"].suspend()
+        process.communicate(timeout=60)
+    assert process.returncode == 1
+    assert "lossy_channel" in summary(tmp_path / "out")["ended_early"]
+    assert not any(node.is_running() for node in nodes.values())
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_ends_every_process_and_keeps_the_rows(tmp_path, number):
+    with started(tmp_path, "live", *QUICK) as (process, nodes):
+        process.send_signal(number)
+        output = process.communicate(timeout=60)[0]
+    assert process.returncode == 128 + number and "Traceback" not in output
+    assert len(trace(tmp_path / "out")) >= 15
+    assert not any(node.is_running() for node in nodes.values())

@@ -1,0 +1,51 @@
+"""Rewrites the key tables of docs/scenario.md from the schema. A test checks that they are current."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+from aoi_dmpc_ros.scenario.fields import Section
+from aoi_dmpc_ros.scenario.problems import sections_in
+from aoi_dmpc_ros.scenario.schema import Scenario
+from aoi_dmpc_ros.scenario.yaml_text import format_yaml
+
+PAGE = Path(__file__).resolve().parents[1] / "docs" / "scenario.md"
+MARK = "<!-- tools/scenario_keys.py writes the rest of this page. -->\n"
+
+
+def _choices(annotation: Any) -> list[str]:
+    if get_origin(annotation) is Literal:
+        return [f"`{choice}`" for choice in get_args(annotation) if isinstance(choice, str)]
+    return [choice for argument in get_args(annotation) for choice in _choices(argument)]
+
+
+def _rows(section: type[Section], prefix: str, nested: bool) -> Iterator[str]:
+    for name, field in section.model_fields.items():
+        inner, default = list(sections_in(field.annotation)), ""
+        if field.is_required():
+            default = "required"
+        elif field.default is not None and not inner:
+            default = f"`{format_yaml([field.default]).strip().removeprefix('- ')}`"
+            if not isinstance(field.default, list):
+                default = default.replace("[", "").replace("]", "")
+        choices = ", ".join(_choices(field.annotation))
+        meaning = f"{field.description} Values: {choices}." if choices else field.description
+        yield f"| `{prefix}{name}` | {' '.join(default.split())} | {meaning} |"
+        listed = "[]" if "list[" in str(field.annotation) else ""
+        for child in inner if nested else []:
+            yield from _rows(child, f"{prefix}{name}{listed}.", nested)
+
+
+def page() -> str:
+    """Return the page with current tables."""
+    head = "| Key | Default | Meaning |\n|---|---|---|\n"
+    parts = ["## Top level\n\n" + head + "\n".join(_rows(Scenario, "", nested=False))]
+    for name, field in Scenario.model_fields.items():
+        for section in sections_in(field.annotation):
+            rows = "\n".join(_rows(section, "", nested=True))
+            parts.append(f"## `{name}`\n\n{section.__doc__}\n\n".replace("``", "`") + head + rows)
+    return PAGE.read_text("utf-8").partition(MARK)[0] + MARK + "\n" + "\n\n".join(parts) + "\n"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), "utf-8")

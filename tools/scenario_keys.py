@@ -1,5 +1,6 @@
 """Rewrites the key tables of docs/scenario.md from the schema. A test checks that they are current."""
 
+import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
@@ -7,7 +8,6 @@ from typing import Any, Literal, get_args, get_origin
 from aoi_dmpc_ros.scenario.fields import Section
 from aoi_dmpc_ros.scenario.problems import sections_in
 from aoi_dmpc_ros.scenario.schema import Scenario
-from aoi_dmpc_ros.scenario.yaml_text import format_yaml
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "scenario.md"
 MARK = "<!-- tools/scenario_keys.py writes the rest of this page. -->\n"
@@ -25,12 +25,10 @@ def _rows(section: type[Section], prefix: str, nested: bool) -> Iterator[str]:
         if field.is_required():
             default = "required"
         elif field.default is not None and not inner:
-            default = f"`{format_yaml([field.default]).strip().removeprefix('- ')}`"
-            if not isinstance(field.default, list):
-                default = default.replace("[", "").replace("]", "")
+            default = f"`{json.dumps(field.default).strip(chr(34))}`"
         choices = ", ".join(_choices(field.annotation))
         meaning = f"{field.description} Values: {choices}." if choices else field.description
-        yield f"| `{prefix}{name}` | {' '.join(default.split())} | {meaning} |"
+        yield f"| `{prefix}{name}` | {default} | {meaning} |"
         listed = "[]" if "list[" in str(field.annotation) else ""
         for child in inner if nested else []:
             yield from _rows(child, f"{prefix}{name}{listed}.", nested)

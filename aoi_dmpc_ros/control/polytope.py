@@ -42,8 +42,9 @@ class Polytope:
 
     def support(self, direction: Array) -> float:
         """Return the maximum of ``direction @ x``, or infinity if none is found."""
-        result = linprog(-direction, A_ub=self.rows, b_ub=self.bounds, bounds=(None, None))
-        return float(-result.fun) if result.status == 0 else np.inf
+        # Scaled up, because the HiGHS in SciPy 1.11 prints notes on bounds as small as our margins.
+        result = linprog(-direction, A_ub=self.rows, b_ub=1e3 * self.bounds, bounds=(None, None))
+        return float(-result.fun / 1e3) if result.status == 0 else np.inf
 
     def without_redundant_rows(self) -> "Polytope":
         """Return the same set, described by its facets alone."""

@@ -7,8 +7,9 @@ from pydantic import Field, model_validator
 
 from aoi_dmpc_ros.scenario.controller import Controller
 from aoi_dmpc_ros.scenario.fields import KeyProblem, NonNegative, Positive, Section, require_count
+from aoi_dmpc_ros.scenario.leader import Leader
 from aoi_dmpc_ros.scenario.network import Network
-from aoi_dmpc_ros.scenario.vehicles import Leader, Vehicles
+from aoi_dmpc_ros.scenario.vehicles import Vehicles
 from aoi_dmpc_ros.signals import Link
 
 

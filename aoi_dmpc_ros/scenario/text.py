@@ -26,13 +26,13 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def read_text(path: Path, limit: int) -> str:
-    """Return a file's text: Unicode as its byte-order mark says, UTF-8, or else Latin-1."""
+    """Return a file's text: Unicode as its byte-order mark says, UTF-8, or else Windows-1252."""
     data = read_bytes(path, limit)
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
-        text = data.decode("latin-1")
+        text = data.decode("cp1252", errors="replace")
     if "\0" in text:
         raise InputError(
             f"{path}: is not text, or is UTF-16 with no byte-order mark; save it as UTF-8"

@@ -8,7 +8,7 @@ import numpy as np
 
 from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.scenario.text import read_text
-from aoi_dmpc_ros.scenario.vehicles import Trace
+from aoi_dmpc_ros.scenario.trace_keys import Trace
 from aoi_dmpc_ros.signals import Array
 
 MAX_TRACE_BYTES = 256 << 20

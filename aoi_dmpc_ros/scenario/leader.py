@@ -1,0 +1,56 @@
+"""The ``leader`` section."""
+
+from pydantic import Field, model_validator
+
+from aoi_dmpc_ros.scenario.fields import (
+    KeyProblem,
+    NonNegative,
+    Number,
+    Section,
+    require_rising,
+)
+from aoi_dmpc_ros.scenario.trace_keys import Trace
+
+
+class Event(Section):
+    """An acceleration that the leader commands with no warning."""
+
+    at: NonNegative = Field(description="From this time on, s.")
+    accel: Number = Field(description="The command, m/s², cut to limits and promises.")
+
+
+class Setpoint(Section):
+    """A change, with no warning, of the distance to the reference point."""
+
+    at: NonNegative = Field(description="From this time on, s.")
+    behind: Number = Field(description="Distance to keep behind the point, m.")
+
+
+class Reference(Section):
+    """A uniformly accelerating point that starts at the leader's speed."""
+
+    ahead: Number = Field(0.0, description="Its initial distance ahead of the leader, m.")
+    accel: Number = Field(0.0, description="Its acceleration, m/s².")
+    setpoints: list[Setpoint] = Field([], description="Before the first, the distance is 0.")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> "Reference":
+        require_rising("setpoints", [setpoint.at for setpoint in self.setpoints])
+        return self
+
+
+class Leader(Section):
+    """What the leader does. With no ``reference`` or ``trace`` it keeps its speed."""
+
+    reference: Reference | None = Field(None, description="Track a moving point, as in the paper.")
+    trace: Trace | None = Field(None, description="Follow a speed trace.")
+    events: list[Event] = Field([], description="From the first on, these replace the above.")
+    promise: NonNegative = Field(1.0, description="`tube_mpc`: half-width of its promise, m/s².")
+
+    @model_validator(mode="after")
+    def _one_profile(self) -> "Leader":
+        given = [key for key in ("reference", "trace") if getattr(self, key) is not None]
+        if len(given) > 1:
+            raise KeyProblem(given[1], f"conflicts with leader.{given[0]}; set one of them to null")
+        require_rising("events", [event.at for event in self.events])
+        return self

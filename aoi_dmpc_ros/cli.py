@@ -19,6 +19,12 @@ def speed_factor(text: str) -> float:
     return factor
 
 
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"must be a whole number from 1 on; got {text!r}")
+    return int(text)
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="aoi-dmpc",
@@ -53,6 +59,22 @@ def _parser() -> argparse.ArgumentParser:
     )  # fmt: skip
     command("run", "run a scenario in one process, without ROS", single)
     command("check", "check a scenario and say what it describes", scenario)
+
+    sweep = command("sweep", "run a grid of variants and seeds, and write a report", scenario)
+    sweep.add_argument(
+        "--vary", action="append", default=[], metavar="KEY=A,B",
+        help="try each of these YAML values for a dotted key; may be repeated",
+    )  # fmt: skip
+    sweep.add_argument("--seeds", type=_count, default=1, metavar="N", help="runs per variant")
+    sweep.add_argument("--jobs", type=_count, metavar="N", help="processes (default: all cores)")
+    sweep.add_argument("--dask", metavar="ADDRESS", help="run on this Dask scheduler")
+    sweep.add_argument("--out", metavar="DIR", help="folder for the results; a sweep in it resumes")
+
+    fit = command("fit-link", "fit a link model to a radio log")
+    fit.add_argument("log", metavar="LOG", help="delivery flags, sequence numbers or arrival times")
+    fit.add_argument("--states", type=_count, metavar="N", help="states of the Markov chain")
+    fit.add_argument("--period", type=float, metavar="S", help="seconds between packets")
+    fit.add_argument("--column", metavar="NAME", help="the column to read")
     return parser
 
 

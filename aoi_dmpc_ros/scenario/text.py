@@ -1,40 +1,84 @@
 """Reads users' text files, whatever their encoding."""
 
 import codecs
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from aoi_dmpc_ros.errors import InputError
 
+MAX_LINE = 1 << 16
+
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "UTF-32"),
+    (codecs.BOM_UTF32_BE, "UTF-32"),
+    (codecs.BOM_UTF16_LE, "UTF-16"),
+    (codecs.BOM_UTF16_BE, "UTF-16"),
 )
 
 
-def read_bytes(path: Path, limit: int) -> bytes:
-    """Return a file's content, or refuse it if it is larger than ``limit`` bytes."""
+@contextmanager
+def reading(path: Path, limit: int) -> Iterator[os.stat_result]:
+    """Refuse a file above ``limit`` bytes, and blame it for any failure to read in the block."""
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: is not a regular file")
-        if path.stat().st_size > limit:
+        status = path.stat()
+        if status.st_size > limit:
             raise InputError(f"{path}: is larger than the limit of {limit >> 20} MiB")
-        return path.read_bytes()
+        yield status
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 
 
-def read_text(path: Path, limit: int) -> str:
-    """Return a file's text: Unicode as its byte-order mark says, UTF-8, or else Windows-1252."""
-    data = read_bytes(path, limit)
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
+def read_bytes(path: Path, limit: int) -> bytes:
+    """Return a file's content, or refuse it if it is larger than ``limit`` bytes."""
+    with reading(path, limit):
+        return path.read_bytes()
+
+
+def encoding_of(path: Path) -> str:
+    """Return Unicode as the file's first bytes say, UTF-8 if it is valid, or else Windows-1252."""
+    with path.open("rb") as file:
+        chunk = file.read(1 << 16)
+        for mark, name in _MARKS:
+            if chunk.startswith(mark):
+                return name
+        even, odd = chunk[0::2].count(0), chunk[1::2].count(0)
+        if abs(even - odd) > len(chunk) / 3:
+            return "UTF-16-BE" if even > odd else "UTF-16-LE"
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        try:
+            while chunk:
+                decoder.decode(chunk)
+                chunk = file.read(1 << 16)
+            decoder.decode(b"", final=True)
+        except UnicodeDecodeError:
+            return "Windows-1252"
+    return "UTF-8"
+
+
+def _plain(path: Path, text: str) -> str:
     if "\0" in text:
-        raise InputError(
-            f"{path}: is not text, or is UTF-16 with no byte-order mark; save it as UTF-8"
-        )
-    return text
+        raise InputError(f"{path}: is not text; save it as UTF-8")
+    return text.lstrip("\ufeff")
+
+
+def read_text(path: Path, limit: int) -> str:
+    """Return a file's text."""
+    with reading(path, limit):
+        return _plain(path, path.read_bytes().decode(encoding_of(path), errors="replace"))
+
+
+def read_lines(path: Path, encoding: str) -> Iterator[tuple[int, str]]:
+    """Yield the lines that are not blank, with their numbers, holding one at a time."""
+    with path.open(encoding=encoding, errors="replace") as file:
+        for number, line in enumerate(iter(lambda: file.readline(MAX_LINE + 1), ""), 1):
+            text = _plain(path, line).rstrip("\n\x1a")
+            if len(line) > MAX_LINE:
+                raise InputError(
+                    f"{path}: line {number}: is longer than the limit of {MAX_LINE:,} characters"
+                )
+            if text.strip():
+                yield number, text

@@ -1,40 +1,212 @@
-"""Reads a speed trace: two columns, time in seconds and speed."""
+"""Reads a speed trace. Where a file is ambiguous, the error names the key that settles it."""
 
-import math
-import re
+from array import array
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice, pairwise
 from pathlib import Path
 
 import numpy as np
 
 from aoi_dmpc_ros.errors import InputError
-from aoi_dmpc_ros.scenario.text import read_text
+from aoi_dmpc_ros.scenario.cells import is_value, moment, number
+from aoi_dmpc_ros.scenario.headings import SPEED_UNITS, TIME_UNITS, unit_in
+from aoi_dmpc_ros.scenario.sheets import MAX_TABLE_BYTES, Row
+from aoi_dmpc_ros.scenario.table import Table, read_table
+from aoi_dmpc_ros.scenario.text import reading
+from aoi_dmpc_ros.scenario.times import TimeColumn
 from aoi_dmpc_ros.scenario.trace_keys import Trace
 from aoi_dmpc_ros.signals import Array
 
-MAX_TRACE_BYTES = 256 << 20
-_UNITS = {"m/s": 1.0, "km/h": 1.0 / 3.6, "mph": 0.44704}
+MAX_SPEED = 1000.0
+_KEY = "leader.trace."
+_NO_TIMES = f"if it holds speeds alone, give the time between them as {_KEY}period"
+
+
+@dataclass(frozen=True)
+class SpeedTable:
+    """A trace, and how its file was read."""
+
+    times: Array
+    speeds: Array
+    notes: tuple[str, ...]
+
+
+def _rises(table: Table, column: int) -> bool:
+    cells = [row[column] for row in table.sample]
+    values = [time.seconds if (time := moment(cell)) else number(cell) for cell in cells]
+    known = [value for value in values if value is not None]
+    return sum(a < b for a, b in pairwise(known)) >= 0.8 * (len(cells) - 1)
+
+
+def _choose(table: Table, trace: Trace, name: str) -> int:
+    """Return the column of ``time`` or of ``speed``."""
+    key, wanted = f"{_KEY}{name}_column", getattr(trace, f"{name}_column")
+    if wanted is not None:
+        return table.column(wanted, key)
+    filled = [c for c in range(len(table.headings)) if any(is_value(r[c]) for r in table.sample)]
+    named = [column for column in table.holding(name) if column in filled]
+    if len(named) > 1:
+        raise table.problem(None, f"the {name} may be in {table.listing(named)}; set {key}")
+    if named:
+        return named[0]
+    if trace.period is not None and len(filled) == 1:
+        return filled[0]
+    if trace.period is None and len(filled) == 2 and not any(table.headings):
+        rising = [column for column in filled if _rises(table, column)]
+        if trace.time_column is not None:
+            rising = [table.column(trace.time_column, key)]
+        if rising:
+            return rising[0] if name == "time" else filled[filled[0] == rising[0]]
+    advice = f"set {key}" + (f", or {_NO_TIMES}" if name == "time" else "")
+    among = f"among {table.listing()}" if any(table.headings) else "and no headings"
+    raise table.problem(None, f"has no {name} column that can be told {among}; {advice}")
+
+
+def _unit(table: Table, column: int | None, name: str, given: str | None) -> str | None:
+    units = SPEED_UNITS if name == "speed" else TIME_UNITS
+    stated = None if column is None else unit_in(table.headings[column], units)
+    if column is not None and stated and given and stated != given:
+        raise table.problem(
+            None, f"{table.label(column)} is in {stated}, but {_KEY}{name}_unit says {given}"
+        )
+    return stated or given
+
+
+def _kept_rows(table: Table, trace: Trace) -> Iterator[Row]:
+    wanted = {table.column(key, f"{_KEY}where"): v for key, v in (trace.where or {}).items()}
+    kept = False
+    for line, cells in table.rows():
+        if all(
+            cells[column].casefold() == value.strip().casefold()
+            if isinstance(value, str)
+            else number(cells[column], table.decimal) == value
+            for column, value in wanted.items()
+        ):
+            kept = True
+            yield line, cells
+    if wanted and not kept:
+        held = "; ".join(f"{table.label(c)} has {_distinct(table, c)}" for c in wanted)
+        raise table.problem(None, f"no row matches {_KEY}where: {held}")
+
+
+def _distinct(table: Table, column: int) -> str:
+    seen: dict[str, None] = {}
+    for _, cells in table.rows():
+        seen[cells[column]] = None
+        if len(seen) > 12:
+            return ", ".join([*islice(seen, 12), "..."])
+    return ", ".join(seen)
+
+
+def _out_of_order(table: Table, line: int, before: list[str], cells: list[str], at: int) -> str:
+    """Say why time stops rising; stacked cycles show in a column that changes just there."""
+    for column, heading in enumerate(table.headings):
+        above = {row[column] for row in islice(table.sample, 3)}
+        if column != at and before[column] != cells[column] and len(above) == 1:
+            values = _distinct(table, column)
+            if not values.endswith("..."):
+                return (
+                    f"time starts again, so the file holds several traces ({values}); choose one "
+                    f"with {_KEY}where, such as {{{heading or repr(str(column + 1))}: {cells[column]}}}"
+                )
+    return (
+        f"time must rise, but {cells[at]} follows {before[at]}; correct the row, "
+        f"or select the rows of one trace with {_KEY}where"
+    )
+
+
+def _timed(table: Table, trace: Trace) -> tuple[Array, Array, int, list[str]]:
+    at, column = _choose(table, trace, "time"), _choose(table, trace, "speed")
+    if at == column:
+        raise table.problem(None, f"{table.label(at)} cannot be both; set {_KEY}speed_column")
+    clock = TimeColumn(table, at, _unit(table, at, "time", trace.time_unit))
+    speeds, skipped, width = array("d"), 0, len(table.headings)
+    before: list[str] = []
+    for line, cells in _kept_rows(table, trace):
+        if any(map(is_value, cells[width:])):
+            raise table.problem(
+                line,
+                f"has more than the {width} columns of the table; "
+                f"quote numbers with decimal commas, or {_NO_TIMES}",
+            )
+        if not cells[column]:
+            skipped += 1
+            continue
+        if clock.add(line, cells) <= 0.0:
+            raise table.problem(line, _out_of_order(table, line, before, cells, at))
+        speeds.append(table.number(line, cells[column], "the speed"))
+        before = cells
+    if len(speeds) < 2:
+        raise table.problem(None, "must have at least two rows with a time and a speed")
+    times = clock.seconds()
+    steps = np.diff(times)
+    if steps.min() <= 0.0:
+        raise table.problem(None, f"has times less than 1 us apart; check {_KEY}time_unit")
+    if not clock.form and len(steps) >= 10 and np.median(steps) >= 10.0:
+        raise table.problem(
+            None,
+            f"{table.label(at)} rises in steps of {np.median(steps):g} and states no unit; "
+            f"set {_KEY}time_unit to one of {', '.join(TIME_UNITS)}",
+        )
+    notes = [f"time from {table.label(at)}, as {clock.form or 's'}"]
+    notes += [f"{skipped} rows with no speed are left out"] * bool(skipped)
+    return times, np.array(speeds), column, notes
+
+
+def _untimed(table: Table, trace: Trace, period: float) -> tuple[Array, Array, int | None]:
+    wrapped = not (any(table.headings) or trace.speed_column or _rises(table, 0))
+    column = None if wrapped else _choose(table, trace, "speed")
+    speeds = array("d")
+    for line, cells in _kept_rows(table, trace):
+        for cell in filter(None, cells) if column is None else [cells[column]]:
+            speeds.append(table.number(line, cell, "the speed"))
+    if len(speeds) < 2:
+        raise table.problem(None, "must have at least two speeds")
+    return period * np.arange(float(len(speeds))), np.array(speeds), column
+
+
+@lru_cache(maxsize=4)
+def _read(keys: str, stamp: tuple[int, ...]) -> SpeedTable:
+    trace = Trace.model_validate_json(keys)
+    table = read_table(Path(trace.file), trace.sheet, f"choose one with {_KEY}sheet")
+    column: int | None
+    if trace.period is None:
+        times, speeds, column, notes = _timed(table, trace)
+    else:
+        times, speeds, column = _untimed(table, trace, trace.period)
+        notes = [f"a speed every {trace.period:g} s"]
+    unit = _unit(table, column, "speed", trace.speed_unit)
+    source = "every cell in reading order" if column is None else table.label(column)
+    if unit is None:
+        raise table.problem(
+            None,
+            f"does not state the unit of its speeds, which reach {speeds.max():g}; "
+            f"set {_KEY}speed_unit to one of {', '.join(SPEED_UNITS)}",
+        )
+    speeds *= SPEED_UNITS[unit]
+    if np.abs(speeds).max() > MAX_SPEED:
+        raise table.problem(
+            None,
+            f"{source} reaches {np.abs(speeds).max():g} m/s, and the limit is {MAX_SPEED:g}; "
+            f"check {_KEY}speed_column",
+        )
+    times.flags.writeable = speeds.flags.writeable = False
+    return SpeedTable(times, speeds, (table.form, *notes, f"speed from {source}, in {unit}"))
+
+
+def read_speed_table(trace: Trace) -> SpeedTable:
+    """Return a trace. Its arrays are shared between callers until the file changes."""
+    try:
+        with reading(Path(trace.file), MAX_TABLE_BYTES) as status:
+            stamp = (status.st_ino, status.st_size, status.st_mtime_ns)
+            return _read(trace.model_dump_json(), stamp)
+    except InputError as error:
+        raise InputError(f"{_KEY}file: {error}") from None
 
 
 def read_trace(trace: Trace) -> tuple[Array, Array]:
-    """Return times from 0 in s, and speeds in m/s. Lines before the first number are skipped."""
-    if trace.speed_unit is None:
-        raise InputError(f"leader.trace.speed_unit: is required: one of {', '.join(_UNITS)}")
-    rows: list[tuple[float, float]] = []
-    for number, line in enumerate(read_text(Path(trace.file), MAX_TRACE_BYTES).splitlines(), 1):
-        if not line.strip() or line.startswith("#") or not (rows or re.match(r"\s*[-+.\d]", line)):
-            continue
-        try:
-            time, speed = map(float, re.split(r"\s*[,;\s]\s*", line.strip()))
-        except ValueError:
-            time = speed = math.nan
-        if not math.isfinite(time + speed):
-            raise InputError(
-                f"leader.trace.file: {trace.file}: line {number}: must hold a time and a speed"
-            )
-        if rows and time <= rows[-1][0]:
-            raise InputError(f"leader.trace.file: {trace.file}: line {number}: time must increase")
-        rows.append((time, speed))
-    if len(rows) < 2:
-        raise InputError(f"leader.trace.file: {trace.file}: must have at least two rows")
-    times, speeds = np.array(rows).T
-    return times - times[0], speeds * _UNITS[trace.speed_unit]
+    """Return times from 0 in s, and speeds in m/s."""
+    table = read_speed_table(trace)
+    return table.times, table.speeds

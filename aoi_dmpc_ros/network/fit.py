@@ -1,0 +1,96 @@
+"""Fits a hidden Markov chain to the deliveries of one link."""
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import expit, logit, softmax
+
+from aoi_dmpc_ros.signals import Array, BoolArray
+
+_PRIOR = 0.05
+"""Imagined sightings of every outcome, so that what a log never shows stays possible."""
+_STAYS = (0.7, 0.95, 0.995)
+"""The search starts once from each of these chances of keeping a state."""
+
+
+def _scaled(values: Array) -> Array:
+    return values / np.einsum("ni->n", values.reshape(len(values), -1)).reshape(
+        -1, *[1] * (values.ndim - 1)
+    )
+
+
+def _messages(steps: Array) -> tuple[Array, Array]:
+    """Return, up to scale, the forward vector before each matrix and the backward one after it.
+
+    Neighbours are multiplied in pairs, so that Python loops log(n) times and not n times.
+    """
+    count, states, _ = steps.shape
+    if count == 1:
+        return np.full((1, states), 1.0 / states), np.full((1, states), 1.0 / states)
+    if count % 2:
+        steps = np.concatenate([steps, np.eye(states)[None]])
+    first, second = steps[0::2], steps[1::2]
+    before, after = np.empty((2, len(steps), states))
+    before[0::2], after[1::2] = _messages(_scaled(first @ second))
+    before[1::2] = _scaled(np.einsum("ni,nij->nj", before[0::2], first))
+    after[0::2] = _scaled(np.einsum("nij,nj->ni", second, after[1::2]))
+    return before[:count], after[:count]
+
+
+def _outcomes(success: Array, transition: Array) -> Array:
+    """Return, for a loss and for a delivery, the chance of it and of the next state."""
+    return np.stack([1.0 - success, success])[:, :, None] * transition
+
+
+def beliefs(delivered: BoolArray, success: Array, transition: Array) -> Array:
+    """Return the state's distribution before each packet, given the packets before it."""
+    return _messages(_outcomes(success, transition)[delivered.astype(int)])[0]
+
+
+def _log_likelihood(delivered: BoolArray, before: Array, success: Array) -> float:
+    chance = before @ success
+    return float(np.log(np.where(delivered, chance, 1.0 - chance)).sum())
+
+
+def log_likelihood(delivered: BoolArray, success: Array, transition: Array) -> float:
+    """Return the logarithm of the chance of these deliveries, from a uniform first state."""
+    return _log_likelihood(delivered, beliefs(delivered, success, transition), success)
+
+
+def _chain(logits: Array) -> tuple[Array, Array]:
+    return expit(logits[0]), softmax(logits[1:], axis=1)
+
+
+def _cost(flat: Array, delivered: BoolArray, states: int) -> tuple[float, Array]:
+    """Return minus the log posterior, and its gradient from the expected counts."""
+    success, transition = _chain(flat.reshape(-1, states))
+    outcomes = _outcomes(success, transition)
+    steps = outcomes[delivered.astype(int)]
+    before, after = _messages(steps)
+    weighted = before / np.einsum("ni,nij,nj->n", before, steps, after)[:, None]
+    lost, arrived = outcomes * [weighted[seen].T @ after[seen] for seen in (~delivered, delivered)]
+    moves = lost + arrived + _PRIOR
+    hits, misses = arrived.sum(axis=1) + _PRIOR, lost.sum(axis=1) + _PRIOR
+    gradient = np.vstack(
+        [hits - (hits + misses) * success, moves - moves.sum(axis=1)[:, None] * transition]
+    )
+    prior = _PRIOR * (np.log(success * (1.0 - success)).sum() + np.log(transition).sum())
+    return -_log_likelihood(delivered, before, success) - prior, -gradient.ravel()
+
+
+def fit_chain(delivered: BoolArray, states: int = 2) -> tuple[Array, Array]:
+    """Return the likeliest chain: success per state, best first, and the transition matrix."""
+    if states == 1 or delivered.all() or not delivered.any():
+        return np.full(states, delivered.mean()), np.full((states, states), 1.0 / states)
+    results = []
+    for stay in _STAYS:
+        moves = np.where(np.eye(states), stay, (1.0 - stay) / (states - 1))
+        start = np.vstack([logit(np.linspace(0.95, 0.1, states)), np.log(moves)]).ravel()
+        results.append(
+            minimize(
+                _cost, start, (delivered, states), "L-BFGS-B", jac=True,
+                bounds=[(-16.0, 16.0)] * start.size, options={"maxiter": 200},
+            )
+        )  # fmt: skip
+    success, transition = _chain(min(results, key=lambda result: result.fun).x.reshape(-1, states))
+    order = np.argsort(-success, kind="stable")
+    return success[order], transition[np.ix_(order, order)]

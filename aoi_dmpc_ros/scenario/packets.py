@@ -1,0 +1,74 @@
+"""Works out which packets were sent, from the counters or the times of those that arrived.
+
+Each function returns the place of every arrival among the packets sent, and raises
+``ValueError`` where the log does not tell.
+"""
+
+import numpy as np
+
+from aoi_dmpc_ros.signals import Array
+
+_MOST_OVERTAKEN = 8
+_WRAPS = sorted([2**bits for bits in range(3, 54)] + [10**digits for digits in range(1, 16)])
+
+
+def _wrap(counters: Array) -> int:
+    """Return after how many packets a counter repeats, if it counts from 0 or from 1."""
+    top = counters.max()
+    return next(size for size in _WRAPS if size > top or (size == top and counters.min() > 0))
+
+
+def places_by_counter(counters: Array, times: Array | None) -> tuple[Array, int | None]:
+    """Also return where the counter wraps. Times reveal losses longer than a whole round."""
+    if (counters != counters.round()).any() or counters.min() < 0 or counters.max() >= _WRAPS[-1]:
+        raise ValueError("sequence numbers must be whole, and not negative")
+    steps, size = np.diff(counters), _wrap(counters)
+    overtaken = min(_MOST_OVERTAKEN, size // 8)
+    wraps = steps < -overtaken
+    if not wraps.any():
+        return np.append(0.0, steps.cumsum()), None
+    steps = (steps + overtaken) % size - overtaken
+    if times is not None and (steps > 0).any():
+        period = np.median(np.diff(times)[steps > 0] / steps[steps > 0])
+        if period > 0.0:
+            steps += size * np.maximum(((np.diff(times) / period - steps) / size).round(), 0.0)
+            wraps &= np.abs(np.diff(times) / period - steps) > size / 8
+    doubtful = wraps & (steps > max(128.0, 4.0 * steps[~wraps].max(initial=0.0)))
+    if doubtful.any():
+        index = doubtful.argmax()
+        raise ValueError(
+            f"the counter falls from {counters[index]:.0f} to {counters[index + 1]:.0f}, which is "
+            "a restart or a second sender rather than a wrap; keep one run of one sender"
+        )
+    return np.append(0.0, steps.cumsum()), size
+
+
+def sending_period(times: Array) -> float:
+    """Return the time between packets: the shortest interval that is common."""
+    intervals = np.diff(times)
+    intervals = intervals[intervals > 0.0]
+    if not intervals.size:
+        raise ValueError("all packets have the same time")
+    period = float(np.quantile(intervals, 0.2, method="lower"))
+    for _ in range(5):
+        period = float(intervals[np.abs(intervals / period - 1.0) < 0.5].mean())
+    multiples = intervals / period
+    if np.mean(np.abs(multiples - multiples.round()) < 0.3) < 0.8:
+        raise ValueError("the arrivals keep no steady beat; give the sender's period")
+    short = (multiples > 0.5) & (multiples < 5.5)
+    period = float(intervals[short].sum() / multiples[short].round().sum())
+    # Senders run at round rates, and over a long loss a small error would miscount packets.
+    neat = float(f"{period:.2g}")
+    return neat if abs(neat / period - 1.0) < 0.005 else period
+
+
+def places_by_time(times: Array, period: float) -> Array:
+    """Count periods. A very late packet is known by the next, which follows too soon."""
+    intervals = np.diff(times)
+    steps = (intervals / period).round()
+    for index in np.flatnonzero((steps == 0) & (intervals > 0.0)):
+        if index and steps[index - 1] > 1:
+            steps[index - 1 : index + 1] += (-1, 1)
+        elif index + 1 < len(steps) and steps[index + 1] > 1:
+            steps[index : index + 2] += (1, -1)
+    return np.append(0.0, steps.cumsum())

@@ -39,8 +39,7 @@ def number(cell: str, decimal: str = "") -> float | None:
             if _GROUPED[mark].fullmatch(cell):
                 cell = re.sub(rf"[^-\d{mark}]", "", cell)
                 break
-        cell = cell.replace(",", ".")
-        if not _PLAIN.fullmatch(cell):
+        if cell.endswith(",") or not _PLAIN.fullmatch(cell := cell.replace(",", ".")):
             return None
     value = float(cell)
     return value if math.isfinite(value) else None

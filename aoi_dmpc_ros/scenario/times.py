@@ -28,19 +28,21 @@ class TimeColumn:
         cell = cells[self.column]
         value = number(cell, self._table.decimal)
         time = moment(cell) if value is None else Moment(value, "number", 0)
-        if time is None or self._form not in ("", time.form) or abs(time.seconds) > 1e20:
-            if time is None or {self._form, time.form} != {"minutes:seconds", "clock time"}:
-                wanted = f"a {self._form} like those above" if self._form else "a number or a time"
-                raise self._table.problem(
-                    line,
-                    f"{self._table.label(self.column)} must hold {wanted}; got {reprlib.repr(cell)}",
-                )
+        if time is None or abs(time.seconds) > 1e20 or not self._suits(time.form):
+            wanted = f"a {self._form} like those above" if self._form else "a number or a time"
+            raise self._table.problem(
+                line,
+                f"{self._table.label(self.column)} must hold {wanted}; got {reprlib.repr(cell)}",
+            )
         self._form = time.form
         step = time.seconds + self._carry - self._values[-1] if self._values else np.inf
         if time.cycle and step < -0.9 * time.cycle:
             self._carry, step = self._carry + time.cycle, step + time.cycle
         self._values.append(time.seconds + self._carry)
         return step
+
+    def _suits(self, form: str) -> bool:
+        return self._form in ("", form) or (self._form, form) == ("minutes:seconds", "clock time")
 
     def _reading(self) -> tuple[float, str]:
         if self._form != "number":

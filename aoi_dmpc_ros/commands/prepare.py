@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from aoi_dmpc_ros.commands.inputs import warn
 from aoi_dmpc_ros.report.folder import claim_folder
 from aoi_dmpc_ros.scenario.load import load_scenario, scenario_text
 from aoi_dmpc_ros.scenario.schema import Scenario
@@ -16,4 +17,5 @@ def prepare(
     """Check a scenario in full, and only then claim its output folder."""
     scenario = load_scenario(name, {**overrides, **({} if seed is None else {"seed": seed})})
     loop = Loop(scenario)
+    warn([scenario])
     return scenario, loop, claim_folder(out, name, scenario_text(scenario))

@@ -10,6 +10,15 @@ _PRIOR = 0.05
 """Imagined sightings of every outcome, so that what a log never shows stays possible."""
 _STAYS = (0.7, 0.95, 0.995)
 """The search starts once from each of these chances of keeping a state."""
+_STRETCHES, _STRETCH = 20, 5000
+
+
+def excerpt(delivered: BoolArray) -> BoolArray:
+    """Return a log, or of a very long one evenly spaced stretches, which bounds a fit's time."""
+    if len(delivered) <= _STRETCHES * _STRETCH:
+        return delivered
+    starts = np.linspace(0, len(delivered) - _STRETCH, _STRETCHES).astype(int)
+    return np.concatenate([delivered[start : start + _STRETCH] for start in starts])
 
 
 def _scaled(values: Array) -> Array:
@@ -81,7 +90,7 @@ def fit_chain(delivered: BoolArray, states: int = 2) -> tuple[Array, Array]:
     """Return the likeliest chain: success per state, best first, and the transition matrix."""
     if states == 1 or delivered.all() or not delivered.any():
         return np.full(states, delivered.mean()), np.full((states, states), 1.0 / states)
-    results = []
+    delivered, results = excerpt(delivered), []
     for stay in _STAYS:
         moves = np.where(np.eye(states), stay, (1.0 - stay) / (states - 1))
         start = np.vstack([logit(np.linspace(0.95, 0.1, states)), np.log(moves)]).ravel()
@@ -94,3 +103,15 @@ def fit_chain(delivered: BoolArray, states: int = 2) -> tuple[Array, Array]:
     success, transition = _chain(min(results, key=lambda result: result.fun).x.reshape(-1, states))
     order = np.argsort(-success, kind="stable")
     return success[order], transition[np.ix_(order, order)]
+
+
+def choose_states(delivered: BoolArray, most: int = 4) -> int:
+    """Add states for as long as the Bayesian information criterion improves."""
+    delivered, best = excerpt(delivered), np.inf
+    for states in range(1, most + 1):
+        likelihood = log_likelihood(delivered, *fit_chain(delivered, states))
+        criterion = states**2 * np.log(len(delivered)) - 2.0 * likelihood
+        if criterion >= best:
+            return states - 1
+        best = criterion
+    return most

@@ -1,15 +1,19 @@
 """The output folder: nothing in it is overwritten, and no file is ever half there."""
 
+import fcntl
 import itertools
 import os
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from aoi_dmpc_ros.errors import InputError
 
-RESULT_FILES = ("scenario.yaml", "trace.csv", "trace.csv.partial", "summary.json", "plot.png")
+RESULT_FILES = (
+    "scenario.yaml", "trace.csv", "trace.csv.partial", "summary.json", "plot.png",
+    "sweep.json", "runs.csv", "report.html", "variants",
+)  # fmt: skip
 
 
 def partial(path: Path) -> Path:
@@ -26,6 +30,9 @@ def whole_file(path: Path) -> Iterator[Path]:
         with draft.open("rb") as written:
             os.fsync(written.fileno())
         draft.replace(path)
+    except OSError as error:
+        error.filename = error.filename or str(path)  # A full disk does not say where.
+        raise
     finally:
         draft.unlink(missing_ok=True)
 
@@ -52,16 +59,37 @@ def new_folder(out: str | os.PathLike[str] | None, scenario_name: str) -> Path:
     return folder
 
 
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Keep other processes from claiming a folder. The lock ends with ours, however it ends."""
+    handle = os.open(folder, os.O_RDONLY)
+    try:
+        with suppress(OSError):  # Some network file systems have no locks.
+            try:
+                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(f"out: another process is writing to {folder}") from None
+        yield
+    finally:
+        os.close(handle)
+
+
+def require_no_results(folder: Path) -> None:
+    """Refuse a folder that holds the files of a run or a sweep."""
+    for name in RESULT_FILES:
+        if os.path.lexists(folder / name):
+            raise InputError(
+                f"out: {folder} already holds {name}; choose another folder or empty it"
+            )
+
+
 def claim_folder(
     out: str | os.PathLike[str] | None, scenario_name: str, scenario_text: str
 ) -> Path:
     """Return a folder with no earlier results, in which the resolved scenario now stands."""
     folder = new_folder(out, scenario_name)
-    for name in RESULT_FILES:
-        if (folder / name).exists():
-            raise InputError(
-                f"out: {folder} already holds {name}; choose another folder or empty it"
-            )
-    with whole_file(folder / "scenario.yaml") as draft:
-        draft.write_text(scenario_text, encoding="utf-8")
+    with locked(folder):
+        require_no_results(folder)
+        with whole_file(folder / "scenario.yaml") as draft:
+            draft.write_text(scenario_text, encoding="utf-8")
     return folder

@@ -73,9 +73,11 @@ def _assign(data: dict[str, Any], key: str, value: Any) -> None:
     data[last] = copy.deepcopy(value)
 
 
-def _strings(value: Any) -> list[str]:
-    if isinstance(value, Mapping):
-        return [text for inner in value.values() for text in _strings(inner)]
+def strings_in(value: Any) -> list[str]:
+    """Return the texts among the values of nested mappings and lists."""
+    if isinstance(value, Mapping | list):
+        inner = value.values() if isinstance(value, Mapping) else value
+        return [text for item in inner for text in strings_in(item)]
     return [value] if isinstance(value, str) else []
 
 
@@ -91,7 +93,7 @@ def load_scenario(
         _assign(data, key, value)
     try:
         return Scenario.model_validate(
-            data, context={"folder": path.parent, "typed": _strings(overrides)}
+            data, context={"folder": path.parent, "typed": strings_in(overrides)}
         )
     except ValidationError as error:
         raise InputError(describe(Scenario, error, os.fspath(name))) from None

@@ -51,11 +51,12 @@ def sending_period(times: Array) -> float:
         raise ValueError("all packets have the same time")
     period = float(np.quantile(intervals, 0.2, method="lower"))
     for _ in range(5):
-        period = float(intervals[np.abs(intervals / period - 1.0) < 0.5].mean())
+        near = intervals[np.abs(intervals / period - 1.0) < 0.5]
+        period = float(np.quantile(near, 0.5, method="lower"))
     multiples = intervals / period
     if np.mean(np.abs(multiples - multiples.round()) < 0.3) < 0.8:
         raise ValueError("the arrivals keep no steady beat; give the sender's period")
-    short = (multiples > 0.5) & (multiples < 5.5)
+    short = (multiples > 0.5) & (multiples < 5.5) & (np.abs(multiples - multiples.round()) < 0.35)
     period = float(intervals[short].sum() / multiples[short].round().sum())
     # Senders run at round rates, and over a long loss a small error would miscount packets.
     neat = float(f"{period:.2g}")
@@ -66,9 +67,11 @@ def places_by_time(times: Array, period: float) -> Array:
     """Count periods. A very late packet is known by the next, which follows too soon."""
     intervals = np.diff(times)
     steps = (intervals / period).round()
+    # Packets with one time are copies of one packet.
     for index in np.flatnonzero((steps == 0) & (intervals > 0.0)):
+        steps[index] = 1
         if index and steps[index - 1] > 1:
-            steps[index - 1 : index + 1] += (-1, 1)
+            steps[index - 1] -= 1
         elif index + 1 < len(steps) and steps[index + 1] > 1:
-            steps[index : index + 2] += (1, -1)
+            steps[index + 1] -= 1
     return np.append(0.0, steps.cumsum())

@@ -112,3 +112,12 @@ def format_yaml(value: Any) -> str:
             width=100,
         )
     )
+
+
+def flow_yaml(value: Any) -> str:
+    """Return YAML on one line."""
+    text = yaml.dump(
+        [value], Dumper=_Dumper, sort_keys=False, default_flow_style=True, allow_unicode=True,
+        width=1 << 30,
+    )  # fmt: skip
+    return str(text).strip()[1:-1]

@@ -1,0 +1,105 @@
+"""``aoi-dmpc fit-link``. All that it prints is YAML, with the findings as comments."""
+
+import math
+from argparse import Namespace
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from aoi_dmpc_ros.commands.inputs import log_lines
+from aoi_dmpc_ros.errors import InputError
+from aoi_dmpc_ros.network.fit import choose_states, fit_chain
+from aoi_dmpc_ros.network.fit_quality import burst_lengths, burst_rate, exceeded_shares, stationary
+from aoi_dmpc_ros.scenario.link_log import read_link_log
+from aoi_dmpc_ros.scenario.yaml_text import format_yaml
+from aoi_dmpc_ros.signals import Array, BoolArray
+
+MAX_FITTED_STATES = 8
+_BURST_EDGES = (1, 2, 3, 6, 11, 21, 51)
+_AHEAD, _RISKS = (1, 5, 10), (0.1, 0.01)
+_FITTED_SHARE, _FEWEST_TO_SPLIT, _FEW_BURSTS = 0.7, 100, 100
+
+
+def _short(chance: float) -> float:
+    """Round, but never to a certainty."""
+    return float(f"{chance:.4g}") if chance < 0.5 else round(1.0 - float(f"{1 - chance:.4g}"), 12)
+
+
+def _link_yaml(success: Array, transition: Array) -> str:
+    rows = [[_short(chance) for chance in row] for row in transition.tolist()]
+    for row in rows:
+        largest = row.index(max(row))
+        row[largest] = round(1.0 - (sum(row) - row[largest]), 12)
+    link = {
+        "success": [_short(chance) for chance in success.tolist()],
+        "transition": rows,
+        "observable": False,
+    }
+    return format_yaml({"network": {"link": link}})
+
+
+def _bursts(delivered: BoolArray, success: Array, transition: Array) -> list[str]:
+    lengths, mean = burst_lengths(delivered), fit_chain(delivered, 1)
+    lines = [f"{'Bursts of losses':<18}{'measured':>10}{'model':>10}{'independent':>13}"]
+    for low, high in pairwise((*_BURST_EDGES, None)):
+        name = str(low) + (" or more" if high is None else f" to {high - 1}" * (high > low + 1))
+        measured = np.count_nonzero((lengths >= low) & (lengths < (high or math.inf)))
+        model, independent = (
+            len(delivered) * (burst_rate(*chain, low) - (burst_rate(*chain, high) if high else 0.0))
+            for chain in ((success, transition), mean)
+        )
+        lines.append(f"  {name:<16}{measured:>10}{model:>10.1f}{independent:>13.1f}")
+    shares = (delivered.mean(), stationary(transition) @ success)
+    lines.append(f"  {'delivered':<16}{shares[0]:>10.1%}{shares[1]:>10.1%}{shares[0]:>13.1%}")
+    if len(lengths) < _FEW_BURSTS:
+        lines.append(f"With {len(lengths)} bursts, the log says little about rare long ones.")
+    return lines
+
+
+def _held_out(delivered: BoolArray, states: int | None) -> list[str]:
+    if len(delivered) < _FEWEST_TO_SPLIT:
+        return [f"To test forecasts on a held-out part takes {_FEWEST_TO_SPLIT} packets."]
+    first = round(_FITTED_SHARE * len(delivered))
+    seen = delivered[:first]
+    chains = (fit_chain(seen, states or choose_states(seen)), fit_chain(seen, 1))
+    lines = [
+        f"Forecasts exceeded in the last {len(delivered) - first:,} packets, "
+        f"by a fit to the first {first:,}",
+        f"  {'risk':<6}{'packets ahead':>20}{'model':>10}{'independent':>13}",
+    ]
+    missed = False
+    for risk in _RISKS:
+        model, independent = (
+            exceeded_shares(delivered, first, *chain, max(_AHEAD), risk) for chain in chains
+        )
+        for ahead in _AHEAD:
+            share, over = model[ahead - 1], model[ahead - 1] > risk
+            missed |= over
+            lines.append(
+                f"  {risk:<6.0%}{ahead:>20}{share:>10.1%}{independent[ahead - 1]:>13.1%}{' !' * bool(over)}"
+            )
+    return lines + ["! The model's forecasts were exceeded more often than the risk."] * bool(missed)
+
+
+def main(arguments: Namespace) -> int:
+    """Print ``network.link`` for a log, and how well it describes the log."""
+    if arguments.states is not None and arguments.states > MAX_FITTED_STATES:
+        raise InputError(f"--states: must be at most {MAX_FITTED_STATES}; got {arguments.states}")
+    if arguments.period is not None and not 1e-6 <= arguments.period <= 3600.0:
+        raise InputError(f"--period: must lie from 1e-6 to 3600 s; got {arguments.period:g}")
+    log = read_link_log(Path(arguments.log).expanduser(), arguments.period, arguments.column)
+    if not log.delivered.any():
+        raise InputError(f"{arguments.log}: has no delivered packet, so there is nothing to fit")
+    chain = fit_chain(log.delivered, arguments.states or choose_states(log.delivered))
+    step = f"{log.period:g} s" if log.period else "the time between packets"
+    for paragraph in (
+        [arguments.log, *log_lines(log)],
+        _bursts(log.delivered, *chain),
+        _held_out(log.delivered, arguments.states),
+    ):
+        for line in [*paragraph, ""]:
+            print(f"# {line if line.isprintable() else ascii(line)}".rstrip())
+    print(f"# The chain moves once per packet, so the scenario's step should be {step}.")
+    print(_link_yaml(*chain), end="")
+    return 0

@@ -1,0 +1,78 @@
+"""``aoi-dmpc sweep``."""
+
+import shlex
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import closing
+
+from aoi_dmpc_ros.commands.inputs import warn
+from aoi_dmpc_ros.process import StopRequest
+from aoi_dmpc_ros.report.comparison import comparison_text
+from aoi_dmpc_ros.report.folder import locked, new_folder
+from aoi_dmpc_ros.report.page import write_page
+from aoi_dmpc_ros.report.study import Study
+from aoi_dmpc_ros.report.terminal import ProgressBar
+from aoi_dmpc_ros.scenario.load import parse_overrides
+from aoi_dmpc_ros.simulation.sweep_dask import DaskPool
+from aoi_dmpc_ros.simulation.sweep_grid import build_grid, parse_axes
+from aoi_dmpc_ros.simulation.sweep_pool import LocalPool, Pool, Run, outcomes
+from aoi_dmpc_ros.simulation.sweep_worker import Task
+
+_POINTS_PER_PAGE, _MOST_POINTS = 50_000, 3000
+_FAILURES_SHOWN = 5
+
+
+def _tasks(study: Study, runs: list[Run]) -> Iterator[tuple[Run, Task]]:
+    points = min(_POINTS_PER_PAGE // len(study.variants), _MOST_POINTS)
+    for index, seed in runs:
+        scenario = study.variants[index].scenario.model_dump(exclude_none=True)
+        yield (index, seed), {"scenario": {**scenario, "seed": seed}, "points": points}
+
+
+def _complete(study: Study, pool: Pool, stop: StopRequest) -> bool:
+    """Run what is pending, and return whether all of it was run."""
+    pending, total = study.pending(), len(study.variants) * len(study.seeds)
+    if len(pending) < total:
+        print(f"Resuming: {total - len(pending)} of {total} runs are done.", file=sys.stderr)
+    left = len(pending)
+    try:
+        with closing(ProgressBar(left, "run")) as progress:
+            for run, outcome in outcomes(pool, _tasks(study, pending), stop):
+                study.add(run, outcome)
+                progress.advance()
+                left -= 1
+    finally:
+        if left:
+            print(
+                f"Stopped with {total - left} of {total} runs kept. To go on, repeat the command "
+                f"with --out {shlex.quote(str(study.folder))}",
+                file=sys.stderr,
+            )
+    return not left
+
+
+def main(arguments: Namespace) -> int:
+    """Run the grid and report it. Collisions are findings here, and not failures."""
+    overrides, axes = parse_overrides(arguments.set), parse_axes(arguments.vary)
+    variants = build_grid(arguments.scenario, overrides, axes, arguments.seeds)
+    warn(variant.scenario for variant in variants)
+    pool: Pool = (
+        LocalPool(arguments.jobs)
+        if arguments.dask is None
+        else DaskPool(arguments.dask, arguments.jobs)
+    )
+    with closing(pool), locked(folder := new_folder(arguments.out, arguments.scenario)):
+        study, stop = Study(arguments.scenario, variants, arguments.seeds, folder), StopRequest()
+        if not _complete(study, pool, stop):
+            return stop.exit_status
+        study.write_runs()
+        write_page(study, overrides)
+    print(comparison_text(study))
+    failures = study.failures()
+    for (index, seed), error in failures[:_FAILURES_SHOWN]:
+        print(f"failed: variant {index + 1}, seed {seed}: {error}", file=sys.stderr)
+    if failures:
+        print(f"{len(failures)} runs failed; repeating the command retries them.", file=sys.stderr)
+    print(f"The report is {folder / 'report.html'}")
+    return int(bool(failures))

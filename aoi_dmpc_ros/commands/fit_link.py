@@ -2,7 +2,6 @@
 
 import math
 from argparse import Namespace
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from aoi_dmpc_ros.commands.inputs import log_lines
 from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.network.fit import choose_states, fit_chain
-from aoi_dmpc_ros.network.fit_quality import burst_lengths, burst_rate, exceeded_shares, stationary
+from aoi_dmpc_ros.network.fit_quality import burst_lengths, burst_rate, judge_forecasts, stationary
 from aoi_dmpc_ros.scenario.link_log import read_link_log
 from aoi_dmpc_ros.scenario.yaml_text import format_yaml
 from aoi_dmpc_ros.signals import Array, BoolArray
@@ -42,7 +41,7 @@ def _link_yaml(success: Array, transition: Array) -> str:
 def _bursts(delivered: BoolArray, success: Array, transition: Array) -> list[str]:
     lengths, mean = burst_lengths(delivered), fit_chain(delivered, 1)
     lines = [f"{'Bursts of losses':<18}{'measured':>10}{'model':>10}{'independent':>13}"]
-    for low, high in pairwise((*_BURST_EDGES, None)):
+    for low, high in zip(_BURST_EDGES, (*_BURST_EDGES[1:], None), strict=True):
         name = str(low) + (" or more" if high is None else f" to {high - 1}" * (high > low + 1))
         measured = np.count_nonzero((lengths >= low) & (lengths < (high or math.inf)))
         model, independent = (
@@ -64,22 +63,20 @@ def _held_out(delivered: BoolArray, states: int | None) -> list[str]:
     seen = delivered[:first]
     chains = (fit_chain(seen, states or choose_states(seen)), fit_chain(seen, 1))
     lines = [
-        f"Forecasts exceeded in the last {len(delivered) - first:,} packets, "
+        f"Age forecasts for the last {len(delivered) - first:,} packets, "
         f"by a fit to the first {first:,}",
-        f"  {'risk':<6}{'packets ahead':>20}{'model':>10}{'independent':>13}",
+        f"{'':<23}{'model':^20}{'independent':^20}",
+        f"  {'risk':<6}{'packets ahead':>14}" + f"{'exceeded':>10}{'mean':>8}  " * 2,
     ]
     missed = False
     for risk in _RISKS:
-        model, independent = (
-            exceeded_shares(delivered, first, *chain, max(_AHEAD), risk) for chain in chains
-        )
+        results = [judge_forecasts(delivered, first, *chain, _AHEAD[-1], risk) for chain in chains]
         for ahead in _AHEAD:
-            share, over = model[ahead - 1], model[ahead - 1] > risk
+            over = bool(results[0][0][ahead - 1] > risk)
             missed |= over
-            lines.append(
-                f"  {risk:<6.0%}{ahead:>20}{share:>10.1%}{independent[ahead - 1]:>13.1%}{' !' * bool(over)}"
-            )
-    return lines + ["! The model's forecasts were exceeded more often than the risk."] * bool(missed)
+            cells = [f"{share[ahead - 1]:>10.1%}{mean[ahead - 1]:>8.1f}" for share, mean in results]
+            lines.append(f"  {risk:<6.0%}{ahead:>14}{cells[0]} {'!' if over else ' '}{cells[1]}")
+    return lines + ["! The model's forecasts were exceeded more often than the risk."] * missed
 
 
 def main(arguments: Namespace) -> int:

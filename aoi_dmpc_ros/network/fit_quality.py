@@ -29,10 +29,10 @@ def burst_rate(success: Array, transition: Array, length: int) -> float:
     return float((after_delivery @ losing).sum())
 
 
-def exceeded_shares(
+def judge_forecasts(
     delivered: BoolArray, first: int, success: Array, transition: Array, ahead: int, risk: float
-) -> Array:
-    """Return how often the age exceeds its forecast, 1 to ``ahead`` packets on.
+) -> tuple[Array, Array]:
+    """Return how often the age exceeds its forecast, and the mean forecast, 1 to ``ahead`` packets on.
 
     Forecasts are made from packet ``first`` on, each from the deliveries before it alone.
     """
@@ -48,4 +48,5 @@ def exceeded_shares(
         transition=np.broadcast_to(transition, (len(starts), *transition.shape)),
     )
     forecasts = forecast_ages(outlook, np.ones((ahead, len(starts)), dtype=bool), risk)
-    return (ages[starts + np.arange(1, ahead + 1)[:, None]] > forecasts).mean(axis=1)
+    exceeded = ages[starts + np.arange(1, ahead + 1)[:, None]] > forecasts
+    return exceeded.mean(axis=1), forecasts.mean(axis=1)

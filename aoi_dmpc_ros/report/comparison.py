@@ -38,7 +38,9 @@ def findings(study: Study) -> list[Finding]:
             name: [run[name] for run in runs.values() if isinstance(run.get(name), int | float)]
             for name in names
         }
-        pairs = [(run["mean_gap"], base.get(seed, {}).get("mean_gap")) for seed, run in runs.items()]
+        pairs = [
+            (run["mean_gap"], base.get(seed, {}).get("mean_gap")) for seed, run in runs.items()
+        ]
         changes = [ours - theirs for ours, theirs in pairs if None not in (ours, theirs)]
         result.append(
             Finding(
@@ -60,7 +62,9 @@ def estimate_text(estimate: Estimate | None, sign: str = "") -> str:
         return NOTHING
     places = min(max(3 - math.floor(math.log10(abs(estimate.value) or 1000.0)), 0), 3)
     text = f"{estimate.value:{sign}.{places}f}"
-    return text if estimate.high is None else f"{text} ± {estimate.high - estimate.value:.{places}f}"
+    return (
+        text if estimate.high is None else f"{text} ± {estimate.high - estimate.value:.{places}f}"
+    )
 
 
 def comparison_text(study: Study) -> str:

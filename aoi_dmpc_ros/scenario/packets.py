@@ -8,7 +8,7 @@ import numpy as np
 
 from aoi_dmpc_ros.signals import Array
 
-_MOST_OVERTAKEN = 8
+_MOST_OVERTAKEN = _MOST_QUEUED = 8
 _WRAPS = sorted([2**bits for bits in range(3, 54)] + [10**digits for digits in range(1, 16)])
 
 
@@ -64,14 +64,14 @@ def sending_period(times: Array) -> float:
 
 
 def places_by_time(times: Array, period: float) -> Array:
-    """Count periods. A very late packet is known by the next, which follows too soon."""
+    """Count periods. A packet that follows too soon shows that those before it were late."""
     intervals = np.diff(times)
     steps = (intervals / period).round()
     # Packets with one time are copies of one packet.
     for index in np.flatnonzero((steps == 0) & (intervals > 0.0)):
         steps[index] = 1
-        if index and steps[index - 1] > 1:
-            steps[index - 1] -= 1
-        elif index + 1 < len(steps) and steps[index + 1] > 1:
-            steps[index + 1] -= 1
+        for other in (*range(index - 1, index - 1 - _MOST_QUEUED, -1), index + 1):
+            if 0 <= other < len(steps) and steps[other] > 1:
+                steps[other] -= 1
+                break
     return np.append(0.0, steps.cumsum())

@@ -4,6 +4,7 @@ project(aoi_dmpc_ros)
 find_package(ament_cmake REQUIRED)
 find_package(ament_cmake_python REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
+find_package(service_msgs REQUIRED)  # rosidl would find it too late for the next two lines.
 include(cmake/drop_missing_includes.cmake)
 drop_missing_includes()
 
@@ -12,7 +13,7 @@ rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces})
 
 # rosidl has already called ament_python_install_package(${PROJECT_NAME}) and a second
 # call is an error, so put our modules beside the generated ones.
-# "msg" and "*.so" are what an editable pip install leaves in the source tree.
+# "msg", "srv" and "*.so" are what an editable pip install leaves in the source tree.
 install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}"
   PATTERN "__pycache__" EXCLUDE PATTERN "*.pyc" EXCLUDE
   PATTERN "msg" EXCLUDE PATTERN "srv" EXCLUDE PATTERN "*.so" EXCLUDE)

@@ -49,10 +49,13 @@ class CMakeBuild(build_ext):
         # Generated Python and its extension modules go into the package ...
         generated = next(stage.glob(f"**/*-packages/{NAME}"))
         package = (HERE if self.editable_mode or self.inplace else Path(self.build_lib)) / NAME
-        shutil.rmtree(package / "msg", ignore_errors=True)
-        shutil.copytree(
-            generated / "msg", package / "msg", ignore=shutil.ignore_patterns("*.c", "__pycache__")
-        )
+        for part in ("msg", "srv"):
+            shutil.rmtree(package / part, ignore_errors=True)
+            shutil.copytree(
+                generated / part,
+                package / part,
+                ignore=shutil.ignore_patterns("*.c", "__pycache__"),
+            )
         for module in generated.glob("*.so"):
             (package / module.name).unlink(missing_ok=True)
             shutil.copy(module, package)

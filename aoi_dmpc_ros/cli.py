@@ -19,7 +19,8 @@ def speed_factor(text: str) -> float:
     return factor
 
 
-def _count(text: str) -> int:
+def positive_count(text: str) -> int:
+    """Return a whole number from 1 on."""
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"must be a whole number from 1 on; got {text!r}")
     return int(text)
@@ -57,6 +58,19 @@ def _parser() -> argparse.ArgumentParser:
         "--speed", type=speed_factor, default=1.0, metavar="FACTOR|max",
         help="simulated time per wall-clock time (default: 1)",
     )  # fmt: skip
+    live.add_argument(
+        "--realtime",
+        action="store_true",
+        help="keep wall-clock time and wait for no one, instead of lockstep",
+    )
+    live.add_argument(
+        "--vehicles-per-process", type=positive_count, metavar="N",
+        help="(default: 1, and a quarter of the platoon above 12 vehicles)",
+    )  # fmt: skip
+    live.add_argument(
+        "--without", action="append", default=[], metavar="NODE",
+        help="do not start this node, such as kinematic_plant, and wait for yours; may be repeated",
+    )  # fmt: skip
     command("run", "run a scenario in one process, without ROS", single)
     command("check", "check a scenario and say what it describes", scenario)
 
@@ -65,14 +79,20 @@ def _parser() -> argparse.ArgumentParser:
         "--vary", action="append", default=[], metavar="KEY=A,B",
         help="try each of these YAML values for a dotted key; may be repeated",
     )  # fmt: skip
-    sweep.add_argument("--seeds", type=_count, default=1, metavar="N", help="runs per variant")
-    sweep.add_argument("--jobs", type=_count, metavar="N", help="processes (default: all cores)")
+    sweep.add_argument(
+        "--seeds", type=positive_count, default=1, metavar="N", help="runs per variant"
+    )
+    sweep.add_argument(
+        "--jobs", type=positive_count, metavar="N", help="processes (default: all cores)"
+    )
     sweep.add_argument("--dask", metavar="ADDRESS", help="run on this Dask scheduler")
     sweep.add_argument("--out", metavar="DIR", help="folder for the results; a sweep in it resumes")
 
     fit = command("fit-link", "fit a link model to a radio log")
     fit.add_argument("log", metavar="LOG", help="delivery flags, sequence numbers or arrival times")
-    fit.add_argument("--states", type=_count, metavar="N", help="states of the Markov chain")
+    fit.add_argument(
+        "--states", type=positive_count, metavar="N", help="states of the Markov chain"
+    )
     fit.add_argument("--period", type=float, metavar="S", help="seconds between packets")
     fit.add_argument("--column", metavar="NAME", help="the column to read")
     return parser

@@ -3,7 +3,8 @@
 Vehicles count from 1, steps from 0.
 """
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +32,12 @@ class Truth:
     gaps: Array
     """Bumper to bumper, to the predecessor; NaN for a vehicle that has none."""
     least_gaps: Array
-    """The least gap at any moment since the previous step."""
+    """The least gap at any moment since the previous step. For general subsystems, the least
+    room left in a state constraint."""
+    ahead: tuple[int, ...]
+    """Each vehicle's predecessor in the lane, or 0. For a general subsystem, its first neighbour."""
+    next_ahead: tuple[int, ...]
+    """Its predecessor once the manoeuvre under way is done, or 0 if that changes nothing."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +46,14 @@ class Measurement:
 
     step: int
     state: Array
+    """Position, speed and the actuator's acceleration; or a general subsystem's state."""
+    ahead: int = 0
+    """As in :class:`Truth`."""
+    next_ahead: int = 0
+    range: float = math.nan
+    """The sensed gap to ``ahead``; NaN with no range sensor."""
+    range_rate: float = math.nan
+    """The sensed speed of ``ahead``, minus the own."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +64,7 @@ class LinkReport:
     states: IntArray
     """The state of the link's Markov chain."""
     ages: IntArray
-    """The age of the newest packet that the link has delivered."""
+    """The age of the newest packet that got through, be it still on its way."""
 
 
 @dataclass(frozen=True)
@@ -98,6 +112,10 @@ class Command:
     """Of the data held about the predecessor."""
     age_forecast: int | None
     """What the previous step's forecast said of ``age``."""
+    clear: bool = False
+    """Whether the input is also safe behind ``next_ahead``."""
+    backup: Array = field(default_factory=lambda: np.zeros((0, 0)))
+    """Inputs for the following steps, should their commands not arrive."""
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """Runs a scenario: a process for each vehicle, the network controller, channel, plant and recorder."""
 
-from aoi_dmpc_ros.nodes.launching import launch_description
+from aoi_dmpc_ros.nodes.launching import platoon_description
 
 
 def generate_launch_description():
     """Return the whole platoon."""
-    return launch_description()
+    return platoon_description()

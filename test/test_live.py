@@ -22,7 +22,7 @@ def test_live_gives_the_trace_of_run(tmp_path):
 
 def test_a_dead_node_ends_the_run_and_is_named(tmp_path):
     with started(tmp_path, "live", *QUICK) as (process, nodes):
-        assert len(nodes) == 7
+        assert len(nodes) >= 7
         nodes["vehicle_2"].kill()
         output = process.communicate(timeout=60)[0]
     assert process.returncode == 1 and "vehicle_2 died" in output and "Traceback" not in output

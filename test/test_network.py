@@ -1,6 +1,7 @@
 """The channel and the network controller in closed loop."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,7 +13,9 @@ from aoi_dmpc_ros.network.links import Links
 from aoi_dmpc_ros.scenario.load import load_scenario
 from aoi_dmpc_ros.signals import Link
 from aoi_dmpc_ros.simulation.radio import build_channel, build_network_controller
+from aoi_dmpc_ros.simulation.world import build_plant
 
+START = build_plant(load_scenario("paper")).truth
 BURSTY = {"success": [0.95, 0.3], "transition": [[0.98, 0.02], [0.1, 0.9]]}
 
 
@@ -20,12 +23,14 @@ def radio(steps, overrides):
     """Return the ages (step, link) and forecasts (step, link, lead) of the radio alone."""
     scenario = load_scenario("paper", overrides)
     channel, controller = build_channel(scenario), build_network_controller(scenario)
+    truth = build_plant(scenario).truth
     ages, forecasts = [], []
-    for _ in range(steps):
-        schedule = controller.step(channel.report)
+    for step in range(steps):
+        now = replace(truth, step=step)
+        schedule = controller.step(channel.report, now)
         ages.append(channel.report.ages)
         forecasts.append([schedule.forecasts[r][s].ahead for s, r in scenario.links])
-        channel.transmit(schedule.senders)
+        channel.transmit(dict.fromkeys(schedule.senders), now)
     return np.array(ages), np.array(forecasts)
 
 
@@ -92,7 +97,7 @@ def test_weights_favour_a_link():
 def test_losses_follow_the_chain():
     overrides = {"network.link": BURSTY, "network.max_age": None}
     channel = build_channel(load_scenario("paper", overrides))
-    delivered = [len(channel.transmit(frozenset({1, 2}))) for _ in range(20_000)]
+    delivered = [len(channel.transmit({1: "a", 2: "b"}, START)) for _ in range(20_000)]
     assert np.mean(delivered) / 2 == pytest.approx(0.95 * 5 / 6 + 0.3 / 6, abs=0.015)
 
 
@@ -101,8 +106,8 @@ def test_luck_does_not_depend_on_the_schedule():
     always, sometimes = build_channel(scenario), build_channel(scenario)
     for step in range(600):
         sender = 1 + step % 3 % 2
-        expected = [link for link in always.transmit(frozenset({1, 2})) if link.sender == sender]
-        assert sometimes.transmit(frozenset({sender})) == expected
+        expected = [pair for pair in always.transmit({1: 1, 2: 2}, START) if pair[1] == sender]
+        assert sometimes.transmit({sender: sender}, START) == expected
 
 
 @pytest.mark.parametrize("announced", [True, False])

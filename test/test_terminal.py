@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 from aoi_dmpc_ros.control.delayed import DelayedLoop
 from aoi_dmpc_ros.control.invariant import given_loop, terminal_offset
 from aoi_dmpc_ros.scenario.load import load_scenario
-from aoi_dmpc_ros.simulation.tube import following_problem, terminals
+from aoi_dmpc_ros.simulation.tube import control_problem, terminals
 
 H = 0.3
 LIMITS = {1: 1.98, 2: 3.0, 3: 5.0}
@@ -30,7 +30,7 @@ def greatest(direction, rows, bounds):
 
 def paper_loop(vehicle, delay=3):
     gain = np.concatenate([-GAINS[vehicle], GAINS[vehicle]])[None]
-    return given_loop(following_problem(load_scenario("paper"), vehicle), gain, delay)
+    return given_loop(control_problem(load_scenario("paper"), vehicle), gain, delay)
 
 
 def delayed_dynamics(vehicle):

@@ -8,7 +8,7 @@ unset PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH _ROS_WHEELS_BOOTSTRAP_COMPL
 
 [ -x .venv/bin/pip ] || "${PYTHON:-python3}" -m venv .venv
 source .venv/bin/activate
-wanted=$(find setup.py setup.cfg pyproject.toml CMakeLists.txt package.xml cmake msg -type f |
+wanted=$(find setup.py setup.cfg pyproject.toml CMakeLists.txt package.xml cmake msg srv -type f |
   sort | xargs cksum | cksum)
 if [ "$wanted" != "$(cat .venv/installed 2>/dev/null)" ] || [ ! -d aoi_dmpc_ros/msg ]; then
   echo "Installing into .venv and building the messages; this takes a few minutes." >&2

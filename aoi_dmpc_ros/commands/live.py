@@ -10,10 +10,17 @@ import time
 from argparse import Namespace
 
 from aoi_dmpc_ros.commands.prepare import prepare
-from aoi_dmpc_ros.errors import PlatoonError
-from aoi_dmpc_ros.nodes.graph import RECORDER, NodeProcess, node_graph
+from aoi_dmpc_ros.errors import InputError, PlatoonError
+from aoi_dmpc_ros.nodes.graph import (
+    RECORDER,
+    NodeProcess,
+    Options,
+    is_vital,
+    node_graph,
+    require_known,
+)
 from aoi_dmpc_ros.process import StopRequest
-from aoi_dmpc_ros.scenario.load import parse_overrides
+from aoi_dmpc_ros.scenario.load import load_scenario, parse_overrides
 
 _PATIENCE, _RECORDER_PATIENCE = 3.0, 15.0
 _POLL = 0.05
@@ -34,16 +41,25 @@ def _start(node: NodeProcess) -> "subprocess.Popen[bytes]":
     )
 
 
-def _watch(children: Children, stop: StopRequest) -> str | None:
-    """Wait for the run to end, and return the name of a node that died, if one did."""
+def _obituary(name: str, status: int) -> str:
+    how = f"killed by {signal.Signals(-status).name}" if status < 0 else f"exit status {status}"
+    return f"the node {name} died ({how})"
+
+
+def _watch(children: Children, stop: StopRequest, realtime: bool) -> str | None:
+    """Wait for the run to end, and return the name of a node whose death ends it, if one does."""
+    alive = dict(children)
     while not stop:
-        statuses = {name: child.poll() for name, child in children.items()}
-        recorder = statuses.pop(RECORDER)
-        for name, status in statuses.items():
-            if status:
+        for name, child in list(alive.items()):
+            if (status := child.poll()) is None:
+                continue
+            if name == RECORDER and status >= 0:
+                return None
+            if status == InputError.exit_status or (status and is_vital(name, realtime)):
                 return name
-        if recorder is not None:
-            return RECORDER if recorder < 0 else None
+            if status:
+                print(f"{_obituary(name, status)}; the run goes on", file=sys.stderr, flush=True)
+            del alive[name]
         time.sleep(_POLL)
     return None
 
@@ -66,18 +82,24 @@ def main(arguments: Namespace) -> int:
     """Run the nodes, and return the recorder's verdict."""
     if not all(importlib.util.find_spec(name) for name in ("rclpy", "aoi_dmpc_ros.msg")):
         raise PlatoonError("live needs rclpy and the built messages: install with pip or colcon")
-    scenario, _, folder = prepare(
-        arguments.scenario, parse_overrides(arguments.set), arguments.seed, arguments.out
+    options = Options(
+        arguments.speed,
+        arguments.realtime,
+        arguments.vehicles_per_process,
+        tuple(arguments.without),
     )
+    overrides = parse_overrides(arguments.set)
+    require_known(load_scenario(arguments.scenario, overrides), options)
+    scenario, _, folder = prepare(arguments.scenario, overrides, arguments.seed, arguments.out)
     stop, children = StopRequest(), Children()
     try:
-        for node in node_graph(scenario, folder, speed=arguments.speed):
+        for node in node_graph(scenario, folder, options):
             children[node.name] = _start(node)
-        died = _watch(children, stop)
+        died = _watch(children, stop, options.realtime)
     finally:
         _end(children)
     if died is not None:
-        status = children[died].returncode
-        how = f"killed by {signal.Signals(-status).name}" if status < 0 else f"exit status {status}"
-        raise PlatoonError(f"the node {died} died ({how}); the rows so far are in {folder}")
+        raise PlatoonError(
+            f"{_obituary(died, children[died].returncode)}; the rows so far are in {folder}"
+        )
     return stop.exit_status if stop else children[RECORDER].returncode

@@ -48,8 +48,11 @@ def steerable_weight(problem: Problem, basis: Array) -> Array:
 def riccati_cost(problem: Problem) -> Array:
     """Return the cost-to-go of the stacked state with no delay, limits or disturbance."""
     basis = terminal_coordinates(problem)
+    if not len(basis):
+        return np.zeros_like(problem.A)
     A, B = basis @ problem.A @ basis.T, basis @ problem.B[0]
-    P = solve_discrete_are(A, B, steerable_weight(problem, basis), problem.own_input_weight)
+    Q = steerable_weight(problem, basis)
+    P = solve_discrete_are(A, B, (Q + Q.T) / 2.0, problem.own_input_weight, balanced=False)
     return basis.T @ P @ basis
 
 

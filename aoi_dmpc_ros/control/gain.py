@@ -9,7 +9,8 @@ from aoi_dmpc_ros.control.model import Problem
 from aoi_dmpc_ros.errors import DesignError
 from aoi_dmpc_ros.signals import Array
 
-_WANTED_RESERVE = 1.03
+_COMFORTABLE, _SUFFICIENT = 1.25, 1.03
+"""Multiples of the swing that should fit. With little to spare the terminal set is small."""
 
 
 def design_loop(problem: Problem, delay: int) -> DelayedLoop:
@@ -20,9 +21,14 @@ def design_loop(problem: Problem, delay: int) -> DelayedLoop:
     """
     basis = terminal_coordinates(problem)
     if not stabilisable(problem, basis):
+        limits = problem.constraints
+        first = next(
+            row for row in range(len(limits.rows))
+            if not stabilisable(problem, problem.coordinates(limits.rows[: row + 1]))
+        )  # fmt: skip
         raise DesignError(
-            "the terminal set is empty: the own input cannot hold all that is limited by "
-            + ", ".join(dict.fromkeys(problem.constraints.names))
+            f"the terminal set is empty: the own input cannot keep {limits.names[first]} along "
+            "with the limits before it, because the neighbours can drift without bound"
         )
     A, B = basis @ problem.A @ basis.T, basis @ problem.B[0]
     R = problem.own_input_weight
@@ -32,20 +38,26 @@ def design_loop(problem: Problem, delay: int) -> DelayedLoop:
 
     def loop(logs: Array) -> DelayedLoop:
         Q = (basis * np.exp(np.clip(logs, -25.0, 15.0))[groups]) @ basis.T
-        P = solve_discrete_are(A, B, (Q + Q.T) / 2.0, R)
+        P = solve_discrete_are(A, B, (Q + Q.T) / 2.0, R, balanced=False)
         gain = -np.linalg.solve(R + B.T @ P @ B, B.T @ P @ A)
         return DelayedLoop(problem, basis, gain @ basis, delay)
 
-    def shortfall(logs: Array) -> float:
-        candidate = loop(logs)
+    def shortfall(logs: Array, wanted: float) -> float:
+        try:
+            candidate = loop(logs)
+        except ValueError:  # Weights too extreme for the Riccati solver.
+            return np.inf
         if not candidate.stable:
             return 10.0 + candidate.radius
-        return max(_WANTED_RESERVE - candidate.reserve()[0], 0.0)
+        return max(wanted - candidate.reserve()[0], 0.0)
 
     own = np.log(np.maximum(weights, 1e-3 * max(weights.max(), 1e-3)))
-    best = min((own - scale for scale in np.arange(0.0, 20.0)), key=shortfall)
-    if shortfall(best) > 0.0:
+    best, least = own, np.inf
+    for scale in range(20):
+        if least > 0.0 and (found := shortfall(own - scale, _COMFORTABLE)) < least:
+            best, least = own - scale, found
+    if least > _COMFORTABLE - _SUFFICIENT:
         simplex = np.vstack([best, best + np.eye(len(best))])
         options = {"initial_simplex": simplex, "maxfev": 400, "fatol": 1e-4, "xatol": 0.05}
-        best = minimize(shortfall, best, method="Nelder-Mead", options=options).x
+        best = minimize(shortfall, best, (_SUFFICIENT,), method="Nelder-Mead", options=options).x
     return loop(best)

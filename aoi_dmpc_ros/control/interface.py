@@ -16,10 +16,16 @@ class Plan:
     promise: Array | None = None
     """As in :class:`Packet`. None promises nothing beyond the input limits."""
     status: str = "ok"
+    link_weights: Mapping[int, float] | None = None
+    """By sender, how much its data's age should count in the schedule from the next step on."""
+    clear: bool = True
+    """Whether the first input is also safe behind the measurement's ``next_ahead``."""
+    backup: Array | None = None
+    """What to apply in the following steps if no command comes. After it, a vehicle brakes."""
 
 
 class Controller(ABC):
-    """Controls one vehicle."""
+    """Controls one vehicle. A plug-in is built as ``Class(scenario, vehicle)``."""
 
     def receive(self, packet: Packet) -> None:  # noqa: B027
         """Take a neighbour's packet, which is newer than any before from that sender."""

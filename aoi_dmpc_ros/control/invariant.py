@@ -61,11 +61,7 @@ def invariant_terminal(loop: DelayedLoop, horizon: int) -> Terminal:
     older = np.kron(np.eye(loop.delay, loop.delay + 1), states.rows @ loop.basis.T).astype(float)
     region = Polytope(older, np.tile(states.bounds - margin, loop.delay), states.names * loop.delay)
     for _ in range(_MOST_STEPS):
-        region = Polytope(
-            np.vstack([region.rows, ahead.rows]),
-            np.concatenate([region.bounds, ahead.bounds]),
-            region.names + ahead.names,
-        )
+        region = region.intersection(ahead)
         push = sum(
             ((ahead.rows @ points).max(axis=1) for points in disturbances), ahead.rows @ drift
         )

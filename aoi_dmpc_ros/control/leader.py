@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import block_diag, solve_discrete_are
+from scipy.linalg import block_diag
 
 from aoi_dmpc_ros.control.interface import Controller, Plan
 from aoi_dmpc_ros.control.model import MARGIN, TOLERANCE, Subsystem
@@ -20,6 +20,7 @@ class Tracking:
 
     state_weight: Array
     input_weight: Array
+    terminal_weight: Array
 
 
 class Leader(Controller):
@@ -47,7 +48,7 @@ class Leader(Controller):
         A, B, Q, R = model.A, model.B, tracking.state_weight, tracking.input_weight
         self._free = np.vstack([np.linalg.matrix_power(A, step) for step in range(horizon + 1)])
         forced = responses(A, B, horizon)
-        self._on_states = forced.T @ block_diag(*[Q] * horizon, solve_discrete_are(A, B, Q, R))
+        self._on_states = forced.T @ block_diag(*[Q] * horizon, tracking.terminal_weight)
         self._on_inputs = block_diag(*[R] * horizon)
         hessian = self._on_states @ forced + self._on_inputs
         self._whitener = np.linalg.inv(np.linalg.cholesky(hessian)).T
@@ -55,6 +56,7 @@ class Leader(Controller):
 
     def plan(self, measurement: Measurement, forecasts: Mapping[int, Forecast]) -> Plan:
         """Return the plan that comes closest to the goal within the earlier promises."""
+        self._promise.catch_up(measurement.step)
         goal, bounds, status = self._goal(measurement, self._horizon), self._promise.bounds, "ok"
         if goal.states is None:
             upper, lower = np.hsplit(bounds, 2)
@@ -65,7 +67,7 @@ class Leader(Controller):
             self._plan = np.vstack([self._plan[1:], np.zeros_like(self._plan[:1])])
             status = "fallback"
         promise = self._promise.renew(self._plan @ self._model.inputs.rows.T + self._width)
-        return Plan(self._plan, promise, status)
+        return Plan(self._plan, promise, status, backup=self._plan[1:])
 
     def _track(self, state: Array, states: Array, inputs: Array) -> Array | None:
         error = self._free @ state[: len(self._model.A)] - states.ravel()

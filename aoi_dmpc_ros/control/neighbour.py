@@ -48,5 +48,6 @@ class Neighbour:
         nominal = np.zeros((count, limits.dimension))
         nominal[:known] = self._plan[:known]
         room = np.empty((count, len(limits.bounds)))
-        room[:known], room[known:] = self._promise[:known], limits.bounds
+        promised = min(count, len(self._promise))
+        room[:promised], room[promised:] = self._promise[:promised], limits.bounds
         return nominal, room - nominal @ limits.rows.T

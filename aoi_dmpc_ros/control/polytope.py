@@ -40,6 +40,14 @@ class Polytope:
         names = tuple(name for name, kept in zip(self.names, keep, strict=True) if kept)
         return Polytope(self.rows[keep], self.bounds[keep], names)
 
+    def intersection(self, other: "Polytope") -> "Polytope":
+        """Return the polytope of both sets of rows."""
+        rows, bounds = (
+            np.vstack([self.rows, other.rows]),
+            np.concatenate([self.bounds, other.bounds]),
+        )
+        return Polytope(rows, bounds, self.names + other.names)
+
     def support(self, direction: Array) -> float:
         """Return the maximum of ``direction @ x``, or infinity if none is found."""
         # Scaled up, because the HiGHS in SciPy 1.11 prints notes on bounds as small as our margins.

@@ -32,6 +32,7 @@ class TubeMpc(Controller):
     With no verified solution it tries the ``recovery`` problem. Failing that too, a
     subsystem that ``brakes`` applies the lowest input it has promised, which is safe;
     any other goes on with its last policy, and the guarantee is void.
+    ``width`` widens each promise beyond what the policy needs.
     """
 
     def __init__(
@@ -43,6 +44,7 @@ class TubeMpc(Controller):
         *,
         recovery: Prediction | None = None,
         brakes: bool = False,
+        width: float = 0.0,
     ) -> None:
         problem = prediction.problem
         self.prediction, self._recovery, self._brakes = prediction, recovery, brakes
@@ -52,6 +54,7 @@ class TubeMpc(Controller):
             name: Neighbour(model, initial_states[name])
             for name, model in problem.neighbours.items()
         }
+        self._width = width * np.abs(self._inputs.rows).sum(axis=1)
         self._promise = Promise(self._inputs, self._horizon)
         self._last_plan = np.zeros((self._horizon, self._inputs.dimension))
         self._solved: _Solved | None = None
@@ -65,6 +68,7 @@ class TubeMpc(Controller):
 
     def plan(self, measurement: Measurement, forecasts: Mapping[int, Forecast]) -> Plan:
         """Solve this step's problem, and bind later steps to the promise that follows."""
+        self._promise.catch_up(measurement.step)
         for prediction, status in ((self.prediction, "ok"), (self._recovery, "recovery")):
             if prediction is not None:
                 problem, _, expected = self.problem(prediction, measurement, forecasts)
@@ -76,7 +80,7 @@ class TubeMpc(Controller):
         else:
             self._last_plan = self._rest_of_last_policy(measurement.step)
         status = "fallback" if self._brakes else "unguaranteed"
-        return Plan(self._last_plan, self._promise.renew(self._promise.bounds), status)
+        return self._promised(self._promise.bounds, status)
 
     def unsafe_start(
         self, measurement: Measurement, forecasts: Mapping[int, Forecast]
@@ -152,7 +156,12 @@ class TubeMpc(Controller):
         self._last_plan = solved.policy.nominal.reshape(self._horizon, -1)
         margins = self.prediction.input_margins
         reach = solved.policy.worst[: margins.size].reshape(margins.shape)
-        return Plan(self._last_plan, self._promise.renew(reach + margins), status)
+        return self._promised(reach + margins + self._width, status)
+
+    def _promised(self, bounds: Array, status: str) -> Plan:
+        promise = self._promise.renew(bounds)
+        backup = -promise[1:, self._inputs.dimension :] if self._brakes else self._last_plan[1:]
+        return Plan(self._last_plan, promise, status, backup=backup)
 
     def _rest_of_last_policy(self, step: int) -> Array:
         """Return its remaining inputs, then zeros; deviations not heard of count as none."""

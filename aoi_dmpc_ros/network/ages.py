@@ -34,6 +34,14 @@ class Outlook:
             np.matmul(sigma[slot, :, None], self.transition, out=sigma[slot + 1, :, None])
         return sigma
 
+    def of_links(self, chosen: BoolArray) -> "Outlook":
+        """Return the outlook of some of the links."""
+        part = Outlook(
+            self.belief[chosen], self.ages[chosen], self.success[:, chosen], self.transition[chosen]
+        )
+        vars(part)["distribution"] = self.distribution[:, chosen]
+        return part
+
     def failure(self, sends: BoolArray) -> Array:
         """Return ``diag(1 - v q) T`` for each slot and link: no delivery, and the next state."""
         return (1.0 - sends[:, :, None] * self.success)[..., None] * self.transition

@@ -1,14 +1,18 @@
 """The simulated radio: walks the chains, and delivers or loses broadcasts."""
 
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterator, Mapping
+from typing import Generic, TypeVar
 
 import numpy as np
 
-from aoi_dmpc_ros.network.links import Links, Outage, success_caps
-from aoi_dmpc_ros.signals import Array, Link, LinkReport
+from aoi_dmpc_ros.network.links import Coverage, Links
+from aoi_dmpc_ros.signals import Array, Link, LinkReport, Truth
 
-_LOSS, _CHAIN = 0, 1
+_LOSS, _CHAIN, _OFFSET = 0, 1, 2
 _BLOCK = 256
+
+Payload = TypeVar("Payload")
 
 
 def _luck(seed: int, purpose: int, pairs: tuple[Link, ...]) -> Iterator[Array]:
@@ -18,29 +22,42 @@ def _luck(seed: int, purpose: int, pairs: tuple[Link, ...]) -> Iterator[Array]:
         yield from np.array([stream.random(_BLOCK) for stream in streams]).reshape(-1, _BLOCK).T
 
 
-class Channel:
+class Channel(Generic[Payload]):
     """Decides, slot by slot, which packets arrive."""
 
-    def __init__(self, links: Links, outages: tuple[Outage, ...], seed: int) -> None:
+    def __init__(self, links: Links, coverage: Coverage, seed: int) -> None:
         count = len(links.pairs)
-        self._links, self._outages = links, outages
+        self._links, self.coverage = links, coverage
         self._index = np.arange(count)
         self._loss_luck = _luck(seed, _LOSS, links.pairs)
         self._chain_luck = _luck(seed, _CHAIN, (Link(0, 0),) if links.shared else links.pairs)
+        self._offsets = next(_luck(seed, _OFFSET, links.pairs))
         cumulative = np.cumsum(links.transition, axis=2)
         self._cumulative = cumulative / cumulative[:, :, -1:]
+        self._states = np.full(count, links.initial_state)
+        self._on_the_way: deque[list[tuple[int, Payload]]] = deque([] for _ in range(links.delay))
         # Initial states are common knowledge, which is as good as data of age 1.
-        self.report = LinkReport(0, np.full(count, links.initial_state), np.ones(count, np.int64))
+        self.report = LinkReport(0, self._states * links.observable, np.ones(count, np.int64))
 
-    def transmit(self, senders: frozenset[int]) -> list[Link]:
-        """Run the current slot, move ``report`` on a step, and return the links that delivered."""
-        now, pairs = self.report, self._links.pairs
-        cap = success_caps(self._outages, now.step, 1)
-        success = np.minimum(self._links.success[self._index, now.states], cap)
-        sent = np.array([pair.sender in senders for pair in pairs], dtype=bool)
-        delivered = sent & (next(self._loss_luck) < success)
-        passed = self._cumulative[self._index, now.states] <= next(self._chain_luck)[:, None]
-        self.report = LinkReport(
-            now.step + 1, passed.sum(axis=1), np.where(delivered, 1, now.ages + 1)
+    def transmit(self, packets: Mapping[int, Payload], truth: Truth) -> list[tuple[int, Payload]]:
+        """Run the slot of ``report``'s step with these senders' packets, and move it on.
+
+        Return each receiver and packet that arrive in time for the next step.
+        """
+        links, now = self._links, self.report
+        if links.log is None:
+            success = links.success[self._index, self._states]
+        else:
+            start = (self._offsets * len(links.log)).astype(np.int64)
+            success = links.log[(start + now.step) % len(links.log)].astype(float)
+        sent = np.array([pair.sender in packets for pair in links.pairs], dtype=bool)
+        delivered = sent & (
+            next(self._loss_luck) < np.minimum(success, self.coverage.caps(truth, 1)[0])
         )
-        return [pairs[link] for link in np.flatnonzero(delivered)]
+        passed = self._cumulative[self._index, self._states] <= next(self._chain_luck)[:, None]
+        self._states = passed.sum(axis=1)
+        ages = np.where(delivered, 1, now.ages + 1)
+        self.report = LinkReport(now.step + 1, self._states * links.observable, ages)
+        lucky = (links.pairs[link] for link in delivered.nonzero()[0])
+        self._on_the_way.append([(link.receiver, packets[link.sender]) for link in lucky])
+        return self._on_the_way.popleft()

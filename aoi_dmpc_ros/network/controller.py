@@ -1,63 +1,147 @@
 """The network controller: schedules broadcasts and forecasts each link's age."""
 
+from collections import deque
+from collections.abc import Mapping
+from dataclasses import dataclass
+
 import numpy as np
 
+from aoi_dmpc_ros.errors import InputError, PlatoonError
 from aoi_dmpc_ros.network.admissible import Admissible
 from aoi_dmpc_ros.network.ages import Outlook, forecast_ages
-from aoi_dmpc_ros.network.greedy import greedy, link_use
+from aoi_dmpc_ros.network.belief import update_belief
 from aoi_dmpc_ros.network.guard import AgeGuard
-from aoi_dmpc_ros.network.links import Links, Outage, success_caps
-from aoi_dmpc_ros.signals import Array, Forecast, LinkReport, Schedule
+from aoi_dmpc_ros.network.links import Coverage, Links
+from aoi_dmpc_ros.network.scheduler import Scheduler, SlotProblem, Slots
+from aoi_dmpc_ros.signals import (
+    Array,
+    BoolArray,
+    Forecast,
+    IntArray,
+    Link,
+    LinkReport,
+    Schedule,
+    Truth,
+)
+
+
+@dataclass(frozen=True)
+class Planning:
+    """How the network controller plans."""
+
+    scheduler: Scheduler
+    admissible: Admissible
+    horizon: int
+    risk: float
+    committed: bool
+    """Whether slots, once announced, stay, so that only the last is chosen anew."""
+    max_age: int | None
 
 
 class NetworkController:
-    """Plans ``horizon`` slots ahead at every step.
-
-    When ``committed``, slots once announced stay and only the last is chosen anew.
-    """
+    """Plans the coming slots at every step, and forecasts the ages that follow."""
 
     def __init__(
         self,
         links: Links,
-        admissible: Admissible,
-        *,
+        planning: Planning,
         weights: Array,
-        horizon: int,
-        risk: float,
-        committed: bool,
-        max_age: int | None,
-        announced: tuple[Outage, ...],
+        announced: Coverage,
+        occasional: BoolArray,
     ) -> None:
-        self._links, self._admissible, self._weights = links, admissible, weights
-        self._horizon, self._risk, self._committed = horizon, risk, committed
-        self._announced = announced
-        self._senders = links.senders
-        self._guard = None if max_age is None else AgeGuard(links, admissible, max_age)
-        self._fixed: list[frozenset[int]] = []
+        """``occasional`` marks links that count only while their receiver follows their sender."""
+        self._links, self._planning, self._announced = links, planning, announced
+        self._weights, self._occasional, self._senders = weights.copy(), occasional, links.senders
+        self._guard = None
+        if planning.max_age is not None:
+            self._guard = AgeGuard(links, planning.admissible, planning.max_age)
+        self._certain = np.eye(links.success.shape[1])
+        self._belief = self._certain[np.full(len(links.pairs), links.initial_state)]
+        self._fixed: Slots = []
+        self._forecast_made = b"", np.zeros(0, np.int64)
+        self._last: tuple[int, Array, BoolArray] | None = None
+        # The reported ages of the last steps, which a delay makes the true ones of the next.
+        self._recent: deque[IntArray] = deque(maxlen=links.delay + 1)
 
-    def step(self, report: LinkReport) -> Schedule:
+    def set_weights(self, receiver: int, weights: Mapping[int, float]) -> None:
+        """Change how much a vehicle's links count, by sender."""
+        for sender, weight in weights.items():
+            if Link(sender, receiver) not in self._links.pairs or not 0.0 <= weight <= 1e9:
+                raise InputError(
+                    f"link weights: vehicle {receiver} gave {weight} for vehicle {sender}, "
+                    "but must name a neighbour and a weight from 0 to 1e9"
+                )
+        for sender, weight in weights.items():
+            self._weights[self._links.pairs.index(Link(sender, receiver))] = weight
+
+    def step(self, report: LinkReport, truth: Truth) -> Schedule:
         """Return who broadcasts in this step's slot, and the ages that follow from the plan."""
-        links = self._links
-        caps = success_caps(self._announced, report.step, self._horizon)
+        links, planning = self._links, self._planning
+        self._observe(report)
+        caps = self._announced.caps(truth, planning.horizon)
         outlook = Outlook(
-            belief=np.eye(links.success.shape[1])[report.states],
-            ages=report.ages,
-            success=np.minimum(links.success, caps[:, None, None]),
-            transition=links.transition,
+            self._belief, report.ages, np.minimum(links.success, caps[..., None]), links.transition
         )
-        slots = self._plan(outlook)
-        ahead = forecast_ages(outlook, link_use(slots, self._senders), self._risk).T
+        wanted = ~self._occasional
+        for link in self._occasional.nonzero()[0]:
+            sender, receiver = links.pairs[link]
+            wanted[link] = sender in (truth.ahead[receiver - 1], truth.next_ahead[receiver - 1])
+        problem = SlotProblem(
+            report.step,
+            outlook,
+            self._senders,
+            self._weights * wanted,
+            planning.admissible,
+            self._fixed,
+        )
+        if planning.admissible.unlimited:
+            slots = [frozenset(self._senders[wanted].tolist())]
+            sends = problem.link_use(slots).repeat(planning.horizon, axis=0)
+        else:
+            slots = self._plan(problem)
+            sends = problem.link_use(slots)
+        self._last = report.step, outlook.success[0], sends[0]
+
+        ages = np.vstack([*self._recent, self._forecast(outlook, sends)]) + links.delay
         forecasts: dict[int, dict[int, Forecast]] = {}
-        for pair, age, ages in zip(links.pairs, report.ages.tolist(), ahead, strict=True):
-            forecasts.setdefault(pair.receiver, {})[pair.sender] = Forecast(age, ages)
+        for pair, age, ahead in zip(links.pairs, ages[0].tolist(), ages[1:].T, strict=True):
+            forecasts.setdefault(pair.receiver, {})[pair.sender] = Forecast(age, ahead)
         return Schedule(report.step, slots[0], forecasts)
 
-    def _plan(self, outlook: Outlook) -> list[frozenset[int]]:
-        if self._admissible.unlimited:
-            return [frozenset(self._admissible.senders)] * self._horizon
-        slots = greedy(outlook, self._senders, self._weights, self._admissible, self._fixed)
-        kept = self._horizon if self._committed else 1
+    def _forecast(self, outlook: Outlook, sends: BoolArray) -> IntArray:
+        """Return the forecasts. Long ones are dear, and on a steady link the same as before."""
+        key = b"".join(
+            part.tobytes() for part in (outlook.belief, outlook.ages, outlook.success, sends)
+        )
+        if key != self._forecast_made[0]:
+            self._forecast_made = key, forecast_ages(outlook, sends, self._planning.risk)
+        return self._forecast_made[1]
+
+    def _observe(self, report: LinkReport) -> None:
+        links = self._links
+        if self._last is None or self._last[0] != report.step - 1:
+            # The first step, or one after a gap: nothing is on its way, and no slot is fixed.
+            self._fixed = []
+            self._recent.extend(report.ages - lag for lag in range(links.delay, 0, -1))
+        elif not links.observable:
+            _, success, sent = self._last
+            self._belief = update_belief(
+                self._belief, success, links.transition, sent, report.ages == 1, links.shared
+            )
+        if links.observable:
+            self._belief = self._certain[report.states]
+        self._recent.append(report.ages)
+
+    def _plan(self, problem: SlotProblem) -> Slots:
+        planning, outlook, fixed = self._planning, problem.outlook, len(problem.fixed)
+        new = [frozenset(map(int, senders)) for senders in planning.scheduler.plan(problem)]
+        if fixed + len(new) != problem.horizon or not all(map(planning.admissible.allows, new)):
+            raise PlatoonError(
+                f"network.scheduler: must return {problem.horizon - fixed} admissible sets of "
+                f"senders; at step {problem.step} it returned {[sorted(slot) for slot in new]}"
+            )
+        slots, kept = problem.fixed + new, problem.horizon if planning.committed else 1
         if self._guard is not None:
-            slots = self._guard.repair(outlook.belief, outlook.ages, slots, len(self._fixed), kept)
+            slots = self._guard.repair(outlook.belief, outlook.ages, slots, fixed, kept)
         self._fixed = slots[1:kept]
         return slots

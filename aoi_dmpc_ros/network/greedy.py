@@ -1,10 +1,12 @@
 """The paper's greedy multi-step scheduler."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from aoi_dmpc_ros.network.admissible import Admissible
 from aoi_dmpc_ros.network.ages import Outlook, age_moments
-from aoi_dmpc_ros.signals import Array, BoolArray, IntArray
+from aoi_dmpc_ros.network.scheduler import Scheduler, SlotProblem, Slots
+from aoi_dmpc_ros.signals import Array, BoolArray
 
 
 def sending_gains(outlook: Outlook, sends: BoolArray) -> Array:
@@ -21,30 +23,32 @@ def sending_gains(outlook: Outlook, sends: BoolArray) -> Array:
     return (mu[:-1] * outlook.success * (outlook.transition @ later)[..., 0]).sum(axis=2)
 
 
-def link_use(slots: list[frozenset[int]], senders: IntArray) -> BoolArray:
-    """Return whether each link is used in each slot."""
-    active = np.zeros((len(slots), senders.max(initial=0) + 1), dtype=bool)
-    for slot, chosen in enumerate(slots):
-        active[slot, list(chosen)] = True
-    return active[:, senders]
+def relaxed(outlook: Outlook) -> Outlook:
+    """Return the paper's relaxation: each slot succeeds independently, with its mean chance."""
+    links = len(outlook.ages)
+    mean = (outlook.distribution[:-1] * outlook.success).sum(axis=2, keepdims=True)
+    return Outlook(np.ones((links, 1)), outlook.ages, mean, np.ones((links, 1, 1)))
 
 
-def greedy(
-    outlook: Outlook,
-    senders: IntArray,
-    weights: Array,
-    admissible: Admissible,
-    fixed: list[frozenset[int]],
-) -> list[frozenset[int]]:
-    """Fill the slots after ``fixed``, each time with the slot and senders that gain most."""
-    horizon = len(outlook.success)
-    slots = fixed + [frozenset()] * (horizon - len(fixed))
-    free = list(range(len(fixed), horizon))
-    by_sender = weights[:, None] * (senders[:, None] == np.arange(senders.max() + 1))
-    while free:
-        gains = sending_gains(outlook, link_use(slots, senders)) @ by_sender
-        choices = {slot: admissible.best(gains[slot]) for slot in free}
-        slot = max(free, key=lambda slot: gains[slot, list(choices[slot])].sum())
-        slots[slot] = choices[slot]
-        free.remove(slot)
-    return slots
+@dataclass(frozen=True)
+class Greedy(Scheduler):
+    """Fixes the slot and the senders that lower the expected age most, again and again."""
+
+    exact: bool = True
+
+    def plan(self, problem: SlotProblem) -> Slots:
+        """Return the senders of each open slot."""
+        outlook = problem.outlook if self.exact else relaxed(problem.outlook)
+        free = list(range(len(problem.fixed), problem.horizon))
+        slots = problem.fixed + [frozenset()] * len(free)
+        sends = problem.link_use(slots)
+        gains = sending_gains(outlook, sends)
+        while True:
+            by_sender = gains[free] @ problem.by_sender
+            index = int(problem.admissible.best_totals(by_sender).argmax())
+            slot = free.pop(index)
+            slots[slot] = problem.admissible.best(by_sender[index])
+            if not free:
+                return slots[len(problem.fixed) :]
+            sends[slot] = changed = problem.link_use([slots[slot]])[0]
+            gains[:, changed] = sending_gains(outlook.of_links(changed), sends[:, changed])

@@ -38,14 +38,14 @@ def least_guaranteed_age(links: Links) -> int | None:
     for _ in range(2 * states + 1):
         position = _advance(links, position, np.ones(count, dtype=bool))
         peak = max(peak, int(position.max(initial=1)))
-    return peak if peak <= states else None
+    return peak + links.delay if peak <= states and links.log is None else None
 
 
 class AgeGuard:
     """Replaces the slots of a schedule that would endanger the maximum age."""
 
     def __init__(self, links: Links, admissible: Admissible, max_age: int) -> None:
-        self._links, self._admissible, self._max_age = links, admissible, max_age
+        self._links, self._admissible, self._max_age = links, admissible, max_age - links.delay
         self._senders = links.senders
         self._moves: dict[bytes, tuple[frozenset[int], bytes]] = {}
         self._dead: set[bytes] = set()
@@ -53,7 +53,7 @@ class AgeGuard:
         if floor is None:
             raise DesignError(
                 "no age can be guaranteed, because a chain can stay for ever in states whose "
-                "success is below 1"
+                "success is below 1, or the losses come from a log"
             )
         if floor > max_age:
             raise DesignError(f"{max_age} is unreachable: even sending in every slot gives {floor}")

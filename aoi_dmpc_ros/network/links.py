@@ -1,20 +1,10 @@
-"""Markov-modulated lossy links."""
+"""Markov-modulated lossy links, and outages."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from aoi_dmpc_ros.signals import Array, IntArray, Link
-
-
-@dataclass(frozen=True)
-class Outage:
-    """Slots ``start <= k < end`` in which no link does better than ``success``."""
-
-    start: int
-    end: int
-    success: float
-    announced: bool
+from aoi_dmpc_ros.signals import Array, BoolArray, IntArray, Link, Truth
 
 
 @dataclass(frozen=True)
@@ -29,6 +19,12 @@ class Links:
     initial_state: int = 0
     shared: bool = False
     """Whether one chain drives all links."""
+    observable: bool = True
+    """Whether the network controller is told the chains' states."""
+    delay: int = 0
+    """Steps that a delivery takes beyond the usual one."""
+    log: BoolArray | None = None
+    """Measured deliveries, one per slot, that decide the losses in place of the chains."""
 
     @property
     def senders(self) -> IntArray:
@@ -36,10 +32,34 @@ class Links:
         return np.array([pair.sender for pair in self.pairs], dtype=np.int64)
 
 
-def success_caps(outages: tuple[Outage, ...], first: int, slots: int) -> Array:
-    """Return the cap that the outages put on success in ``slots`` slots from ``first`` on."""
-    caps = np.ones(slots)
-    for outage in outages:
-        during = caps[max(outage.start - first, 0) : max(outage.end - first, 0)]
-        np.minimum(during, outage.success, out=during)
-    return caps
+@dataclass(frozen=True)
+class Outage:
+    """Slots ``start <= k < end`` in which no link does better than ``success``."""
+
+    start: int
+    end: int
+    success: float
+    stretch: tuple[float, float] | None = None
+    """If given, only links with a vehicle between these positions suffer."""
+
+
+class Coverage:
+    """The caps that outages put on the links' success."""
+
+    def __init__(self, outages: list[Outage], pairs: tuple[Link, ...], step: float) -> None:
+        self.outages = outages
+        self._ends, self._step = np.array(pairs, np.int64).reshape(-1, 2) - 1, step
+
+    def caps(self, truth: Truth, slots: int) -> Array:
+        """Return the cap by slot from now on, and link, if every vehicle keeps its speed."""
+        caps = np.ones((slots, len(self._ends)))
+        for outage in self.outages:
+            during = slice(max(outage.start - truth.step, 0), max(outage.end - truth.step, 0))
+            cap: float | Array = outage.success
+            if outage.stretch is not None:
+                states = np.array(truth.states)
+                path = states[:, 0] + self._step * np.outer(np.arange(slots)[during], states[:, 1])
+                inside = (outage.stretch[0] <= path) & (path <= outage.stretch[1])
+                cap = np.where(inside[:, self._ends].any(axis=2), cap, 1.0)
+            caps[during] = np.minimum(caps[during], cap)
+        return caps

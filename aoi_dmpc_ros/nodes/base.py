@@ -1,24 +1,33 @@
 """What all nodes share: the scenario, the topics' quality of service, and the handshake."""
 
-import hashlib
 import threading
 import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from aoi_dmpc_ros import msg
 from aoi_dmpc_ros.errors import InputError, PlatoonError
-from aoi_dmpc_ros.scenario.load import load_scenario, parse_mapping, scenario_text
+from aoi_dmpc_ros.scenario.digest import scenario_digest
+from aoi_dmpc_ros.scenario.load import load_scenario, parse_mapping
 
 T = TypeVar("T", str, int, float, bool)
 
 DEPTH = 64
 LATCHED = QoSProfile(depth=DEPTH, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 """Reliable, and kept for subscribers that discovery finds late, so that no step is lost."""
+LAST = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+NEWEST = QoSProfile(depth=1)
+"""Against the wall clock, a node that was held up skips to the present."""
+LOSSY = QoSProfile(depth=DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""Against the wall clock, a lost packet must not hold up the next."""
+
+_QUIET = {"use_default_callbacks": False}
+"""The executor polls every event handler for every message, so the default ones are left out."""
 
 HEARTBEAT = 0.5
 SILENCE = 10.0
@@ -28,22 +37,36 @@ SILENCE = 10.0
 class PlatoonNode(Node):  # type: ignore[misc]
     """A node of one run. It ignores messages of other runs, and ends when the run does."""
 
-    def __init__(self, name: str) -> None:
-        super().__init__(name)
+    def __init__(self, name: str, **options: Any) -> None:
+        super().__init__(name, **options)
         self.exit_status: int | None = None
         self.role = name
         self.running = False
-        self.run_id = self.parameter("run_id", 0, "Only messages with this id are heard.")
+        self.dropped = 0
+        self.run_id = self.parameter(
+            "run_id", 0, "Only messages with this id are heard; 0 takes the recorder's."
+        )
+        self.realtime = self.parameter(
+            "realtime", False, "Keep wall-clock time, and wait for no one."
+        )
+        speed = self.parameter("speed", 1.0, "Simulated time per wall-clock time; 0 is no limit.")
+        if not (0.0 <= speed < 1e6 and 0 <= self.run_id < 2**32) or (self.realtime and not speed):
+            raise InputError(
+                "parameters speed and run_id: must not be negative, nor speed 0 with realtime"
+            )
         self.scenario = load_scenario(
             self.parameter("scenario", "paper", "A scenario file, or a shipped name."),
             parse_mapping(
                 self.parameter("overrides", "", "YAML mapping of dotted keys to values.")
             ),
         )
-        self.digest = hashlib.sha256(scenario_text(self.scenario).encode()).hexdigest()[:16]
+        self.period = self.scenario.step / speed if speed else 0.0
+        """Wall-clock seconds per step."""
+        self.digest = scenario_digest(self.scenario) + "-realtime" * self.realtime
+        self._sources: list[Any] = []
         self._closing = threading.Event()
         self._heart: threading.Thread | None = None
-        self._heard_recorder = time.monotonic()
+        self._heard_recorder, self._doubts = time.monotonic(), 0
 
     def parameter(self, name: str, default: T, description: str) -> T:
         """Declare a read-only parameter and return its value; ``1`` may stand for ``1.0``."""
@@ -57,9 +80,11 @@ class PlatoonNode(Node):  # type: ignore[misc]
             )
         return type(default)(value)
 
-    def sender(self, kind: Any, topic: str) -> Callable[[Any], None]:
+    def sender(self, kind: Any, topic: str, qos: QoSProfile = LATCHED) -> Callable[[Any], None]:
         """Return a function that publishes a message as part of this run."""
-        publisher = self.create_publisher(kind, topic, LATCHED)
+        publisher = self.create_publisher(
+            kind, topic, qos, event_callbacks=PublisherEventCallbacks(**_QUIET)
+        )
 
         def send(message: Any) -> None:
             message.run_id = self.run_id
@@ -67,21 +92,37 @@ class PlatoonNode(Node):  # type: ignore[misc]
 
         return send
 
-    def listen(self, kind: Any, topic: str, callback: Callable[[Any], None]) -> None:
-        """Call back with each message of this run on a topic."""
+    def listen(
+        self, kind: Any, topic: str, callback: Callable[[Any], None], hurried: QoSProfile = NEWEST
+    ) -> None:
+        """Call back with each message of this run; ``hurried`` applies against the wall clock."""
 
         def heard(message: Any) -> None:
-            if message.run_id == self.run_id:
+            if message.run_id == self.run_id != 0:
                 callback(message)
+            elif kind is msg.Packet:
+                self.drop("is from another run")
 
-        self.create_subscription(kind, topic, heard, LATCHED)
+        qos, events = hurried if self.realtime else LATCHED, SubscriptionEventCallbacks(**_QUIET)
+        self._sources.append(
+            self.create_subscription(kind, topic, heard, qos, event_callbacks=events)
+        )
+
+    def drop(self, objection: str) -> None:
+        """Count a packet that is refused."""
+        self.dropped += 1
+        self.get_logger().warning(f"dropped a packet that {objection}", throttle_duration_sec=5.0)
+
+    def companions(self) -> list["PlatoonNode"]:
+        """Return further nodes that share this one's process."""
+        return []
 
     def announce(self) -> None:
-        """Tell the recorder that this node is ready, and keep telling it that it lives."""
-        send = self.sender(msg.NodeStatus, "status")
-        self.listen(msg.RunStatus, "run", self._on_run)
+        """Find the recorder, and keep telling it that this node lives."""
+        self._send_status = self.sender(msg.NodeStatus, "status", LAST)
+        self.create_subscription(msg.RunStatus, "run", self._on_run, LAST)
         self.create_timer(1.0, self._require_recorder)
-        self._heart = threading.Thread(target=self._beat, args=(send,), daemon=True)
+        self._heart = threading.Thread(target=self._beat, daemon=True)
         self._heart.start()
 
     def start(self) -> None:
@@ -94,14 +135,33 @@ class PlatoonNode(Node):  # type: ignore[misc]
             self._heart.join()
         self.destroy_node()
 
-    def _beat(self, send: Callable[[Any], None]) -> None:
+    def _beat(self) -> None:
         # A thread of its own, so that a long solve does not look like a death.
         while not self._closing.is_set():
-            send(msg.NodeStatus(node=self.role, scenario_digest=self.digest))
+            if self.run_id:
+                self._pulse()
             self._closing.wait(HEARTBEAT)
 
+    def _pulse(self) -> None:
+        ready = self.running or all(source.get_publisher_count() for source in self._sources)
+        self._send_status(
+            msg.NodeStatus(
+                node=self.role, ready=ready, scenario_digest=self.digest, dropped=self.dropped
+            )
+        )
+
     def _on_run(self, message: msg.RunStatus) -> None:
+        if not self.run_id and message.phase != msg.RunStatus.ENDED:
+            self.run_id = message.run_id
+        if message.run_id != self.run_id:
+            return
         self._heard_recorder = time.monotonic()
+        if message.scenario_digest != self.digest:
+            self._pulse()
+            time.sleep(HEARTBEAT)  # For the recorder to hear it, and give up too.
+            raise InputError(
+                f"{self.role} was given a different scenario or realtime than the recorder"
+            )
         if message.phase == msg.RunStatus.ENDED:
             self.exit_status = 0
         elif message.phase == msg.RunStatus.RUNNING and not self.running:
@@ -110,4 +170,9 @@ class PlatoonNode(Node):  # type: ignore[misc]
 
     def _require_recorder(self) -> None:
         if self.running and time.monotonic() - self._heard_recorder > SILENCE:
-            raise PlatoonError(f"the node recorder has been silent for {SILENCE:g} s")
+            # This process may be the one that stood still, so its messages get a turn first.
+            self._doubts += 1
+            if self._doubts > 2:
+                raise PlatoonError(f"the node recorder has been silent for {SILENCE:g} s")
+        else:
+            self._doubts = 0

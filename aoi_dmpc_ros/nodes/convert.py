@@ -4,7 +4,8 @@ rclpy turns an ``int`` in a float field into garbage and refuses NumPy integers,
 number passes through here.
 """
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,14 +22,16 @@ def _table(values: Any, rows: int) -> Array:
     return np.array(values, dtype=float).reshape(rows, -1 if rows else 0)
 
 
-def truth_message(truth: Truth, period: float) -> msg.PlantState:
-    """Return the message of the plant's true state."""
+def truth_message(truth: Truth, period: float, applied: Sequence[msg.Command]) -> msg.PlantState:
+    """Return the message of the plant's true state, with the commands that led to it."""
+    gaps, least = _floats(truth.gaps), _floats(truth.least_gaps)
     vehicles = [
-        msg.VehicleTruth(state=_floats(state), gap=gap, least_gap=least)
-        for state, gap, least in zip(
-            truth.states, _floats(truth.gaps), _floats(truth.least_gaps), strict=True
+        msg.VehicleTruth(
+            state=_floats(state), gap=gaps[i], least_gap=least[i], ahead=truth.ahead[i],
+            next_ahead=truth.next_ahead[i], applied=applied[i] if applied else msg.Command(),
         )
-    ]
+        for i, state in enumerate(truth.states)
+    ]  # fmt: skip
     return msg.PlantState(step=truth.step, time=truth.step * period, vehicles=vehicles)
 
 
@@ -40,17 +43,32 @@ def truth(message: msg.PlantState) -> Truth:
         tuple(np.array(vehicle.state) for vehicle in vehicles),
         np.array([vehicle.gap for vehicle in vehicles]),
         np.array([vehicle.least_gap for vehicle in vehicles]),
+        tuple(vehicle.ahead for vehicle in vehicles),
+        tuple(vehicle.next_ahead for vehicle in vehicles),
     )
 
 
 def measurement_message(measurement: Measurement) -> msg.VehicleState:
     """Return the message of what a vehicle knows of itself."""
-    return msg.VehicleState(step=measurement.step, state=_floats(measurement.state))
+    return msg.VehicleState(
+        step=measurement.step,
+        state=_floats(measurement.state),
+        ahead=measurement.ahead,
+        next_ahead=measurement.next_ahead,
+        has_range=not math.isnan(measurement.range),
+        range=float(measurement.range),
+        range_rate=float(measurement.range_rate),
+    )
 
 
 def measurement(message: msg.VehicleState) -> Measurement:
-    """Return what a vehicle knows of itself."""
-    return Measurement(message.step, np.array(message.state))
+    """Return what a vehicle knows of itself. A range that is not finite counts as none."""
+    sensed = (message.range, message.range_rate)
+    if not (message.has_range and math.isfinite(sum(sensed))):
+        sensed = (math.nan, math.nan)
+    return Measurement(
+        message.step, np.array(message.state), message.ahead, message.next_ahead, *sensed
+    )
 
 
 def report_message(report: LinkReport) -> msg.LinkReport:
@@ -97,7 +115,7 @@ def packet_message(packet: Packet) -> msg.Packet:
 
 
 def packet(message: msg.Packet) -> Packet:
-    """Return a broadcast."""
+    """Return a broadcast; raise ``ValueError`` if a table does not divide into its rows."""
     plan, promise = (
         _table(message.plan, message.plan_steps),
         _table(message.promise, message.promise_steps),
@@ -114,6 +132,8 @@ def command_message(command: Command) -> msg.Command:
         solve_ms=float(command.solve_ms),
         age=command.age or 0,
         age_forecast=command.age_forecast or 0,
+        clear=bool(command.clear),
+        backup=_floats(command.backup),
     )
 
 
@@ -126,4 +146,13 @@ def command(message: msg.Command) -> Command:
         message.solve_ms,
         message.age or None,
         message.age_forecast or None,
+        message.clear,
+        _table(message.backup, len(message.backup) // max(len(message.input), 1)),
+    )
+
+
+def weights_message(steps_done: int, weights: Mapping[int, float]) -> msg.LinkWeights:
+    """Return the message of a vehicle's link weights."""
+    return msg.LinkWeights(
+        steps_done=steps_done, senders=[*map(int, weights)], weights=[*map(float, weights.values())]
     )

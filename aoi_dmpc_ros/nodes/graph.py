@@ -1,14 +1,19 @@
-"""The processes of a run. ``aoi-dmpc live`` and the launch file both start these."""
+"""The processes of a run. ``aoi-dmpc live`` and the launch files both start these."""
 
 import math
 import secrets
 from dataclasses import dataclass
 from pathlib import Path
 
+from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.scenario.schema import Scenario
 
-RECORDER = "recorder"
-INFRASTRUCTURE = ("kinematic_plant", "lossy_channel", "network_controller")
+RECORDER, PLANT = "recorder", "kinematic_plant"
+INFRASTRUCTURE = (PLANT, "lossy_channel", "network_controller")
+_MOST_ALONE, _SHARED_PROCESSES = 12, 4
+"""Discovery on one machine finds at most 32 processes, and each takes a second to start."""
+
+Parameters = dict[str, str | int | float | bool]
 
 
 @dataclass(frozen=True)
@@ -17,7 +22,28 @@ class NodeProcess:
 
     executable: str
     name: str
-    parameters: dict[str, str | int | float | bool]
+    parameters: Parameters
+
+
+@dataclass(frozen=True)
+class Options:
+    """How the processes of a run are started."""
+
+    speed: float = 1.0
+    realtime: bool = False
+    vehicles_per_process: int | None = None
+    without: tuple[str, ...] = ()
+    """Nodes that the user starts in some other way."""
+
+    def __post_init__(self) -> None:
+        """Refuse a clock that cannot be kept."""
+        if self.realtime and math.isinf(self.speed):
+            raise InputError("speed: must be a number with realtime")
+
+    @property
+    def parameters(self) -> Parameters:
+        """The parameters that every node gets."""
+        return {"speed": 0.0 if math.isinf(self.speed) else self.speed, "realtime": self.realtime}
 
 
 def vehicle_name(number: int) -> str:
@@ -25,21 +51,62 @@ def vehicle_name(number: int) -> str:
     return f"vehicle_{number}"
 
 
-def node_graph(scenario: Scenario, folder: Path, *, speed: float) -> list[NodeProcess]:
+def roles(scenario: Scenario) -> list[str]:
+    """Return the nodes that the recorder waits for."""
+    return [*INFRASTRUCTURE, *map(vehicle_name, range(1, scenario.count + 1))]
+
+
+def is_vital(name: str, realtime: bool) -> bool:
+    """Return whether a run ends with this node."""
+    return not realtime or name in (PLANT, RECORDER)
+
+
+def new_run_id() -> int:
+    """Return an id that is not 0."""
+    return 1 + secrets.randbits(31)
+
+
+def require_known(scenario: Scenario, options: Options) -> None:
+    """Refuse to leave out a node that the run does not have."""
+    if unknown := set(options.without) - set(roles(scenario)):
+        raise InputError(
+            f"without: {min(unknown)!r} must be one of {', '.join(roles(scenario)[:6])} and so on"
+        )
+
+
+def _vehicle_groups(scenario: Scenario, options: Options) -> list[list[int]]:
+    count = scenario.count
+    size = options.vehicles_per_process or (
+        1 if count <= _MOST_ALONE else math.ceil(count / _SHARED_PROCESSES)
+    )
+    groups: list[list[int]] = []
+    for number in range(1, count + 1):
+        if vehicle_name(number) not in options.without:
+            if not groups or len(groups[-1]) == size or groups[-1][-1] != number - 1:
+                groups.append([])
+            groups[-1].append(number)
+    return groups
+
+
+def node_graph(scenario: Scenario, folder: Path, options: Options) -> list[NodeProcess]:
     """Return the processes of a run whose resolved scenario stands in ``folder``."""
-    common: dict[str, str | int | float | bool] = {
+    common: Parameters = options.parameters | {
         "scenario": str(folder.absolute() / "scenario.yaml"),
-        "run_id": secrets.randbits(31),
+        "run_id": new_run_id(),
     }
-    own: dict[str, dict[str, str | int | float | bool]] = {
-        "kinematic_plant": {"speed": 0.0 if math.isinf(speed) else speed},
-        RECORDER: {"out": str(folder.absolute()), "start_timeout": 120.0},
-    }
-    return [
-        *(NodeProcess(name, name, common | own.get(name, {})) for name in INFRASTRUCTURE),
-        *(
-            NodeProcess("dmpc_vehicle", vehicle_name(number), common | {"vehicle": number})
-            for number in range(1, scenario.count + 1)
-        ),
-        NodeProcess(RECORDER, RECORDER, common | own[RECORDER]),
+    nodes = [
+        NodeProcess(name, name, common) for name in INFRASTRUCTURE if name not in options.without
     ]
+    for first, *others in _vehicle_groups(scenario, options):
+        nodes.append(
+            NodeProcess(
+                "dmpc_vehicle",
+                vehicle_name(first),
+                common | {"vehicle": first, "count": 1 + len(others)},
+            )
+        )
+    own: Parameters = {
+        "out": str(folder.absolute()),
+        "start_timeout": 0.0 if options.without else 120.0,
+    }
+    return [*nodes, NodeProcess(RECORDER, RECORDER, common | own)]

@@ -1,46 +1,73 @@
 """The node that integrates the vehicles and owns the clock."""
 
+import math
 import time
 from functools import partial
+
+import numpy as np
+from std_srvs.srv import Trigger
 
 from aoi_dmpc_ros import msg
 from aoi_dmpc_ros.nodes import convert
 from aoi_dmpc_ros.nodes.base import DEPTH, PlatoonNode
 from aoi_dmpc_ros.nodes.graph import vehicle_name
-from aoi_dmpc_ros.signals import Array
+from aoi_dmpc_ros.signals import Command
 from aoi_dmpc_ros.simulation.world import build_plant, step_count
 
 _LEAD = DEPTH // 2
-"""How far the plant may run ahead of the recorder, so that no queue overflows."""
+"""How far the plant may run ahead of the recorder in lockstep, so that no queue overflows."""
 
 
 class PlantNode(PlatoonNode):
-    """Advances a step once it has every vehicle's command and the step's time is up."""
+    """Advances when the step's time is up; in lockstep also only once every command is in."""
 
     def __init__(self) -> None:
         super().__init__("kinematic_plant")
-        speed = self.parameter("speed", 1.0, "Simulated time per wall-clock time; 0 is no limit.")
-        self._period = self.scenario.step / speed if speed > 0.0 else 0.0
         self._plant, self._steps = build_plant(self.scenario), step_count(self.scenario)
-        self._inputs: dict[int, Array] = {}
-        self._recorded, self._due = 0, 0.0
+        self._commands: dict[int, Command] = {}
+        self._applied: list[Command] = []
+        self._recorded, self._due, self._paused_at = 0, 0.0, math.inf
         names = [vehicle_name(number) for number in range(1, self.scenario.count + 1)]
         self._send_truth = self.sender(msg.PlantState, "truth")
         self._send_states = [self.sender(msg.VehicleState, f"{name}/state") for name in names]
         for index, name in enumerate(names):
             self.listen(msg.Command, f"{name}/command", partial(self._on_command, index))
-        self.listen(msg.RunStatus, "recorded", self._on_recorded)
-        if self._period:
-            self.create_timer(min(self._period / 10.0, 0.01), self._try_advance)
+        if not self.realtime:
+            self.listen(msg.RunStatus, "recorded", self._on_recorded)
+        for service, more in (("pause", 0), ("step", 1), ("resume", math.inf)):
+            self.create_service(Trigger, service, partial(self._on_pause, more))
 
     def start(self) -> None:
         """Publish step 0."""
+        if self.realtime:
+            self.create_timer(self.period, self._advance)
+        elif self.period:
+            self.create_timer(min(self.period / 10.0, 0.01), self._try_advance)
         self._due = time.monotonic()
         self._publish()
 
+    def _on_pause(
+        self, more: float, request: Trigger.Request, response: Trigger.Response
+    ) -> Trigger.Response:
+        response.success, response.message = not self.realtime, "a real-time run cannot be paused"
+        if response.success:
+            stands_at = self._plant.truth.step if math.isinf(self._paused_at) else self._paused_at
+            self._paused_at = stands_at + more
+            response.message = (
+                "running" if math.isinf(more) else f"paused at step {self._paused_at}"
+            )
+            self._try_advance()
+        return response
+
     def _on_command(self, index: int, message: msg.Command) -> None:
-        if message.step == self._plant.truth.step:
-            self._inputs[index] = convert.command(message).input
+        width = len(self._plant.unattended_input(index))
+        sound = len(message.input) == width and len(message.backup) % width == 0
+        if (
+            message.step == self._plant.truth.step
+            and sound
+            and np.isfinite([*message.input, *message.backup]).all()
+        ):
+            self._commands[index] = convert.command(message)
             self._try_advance()
 
     def _on_recorded(self, message: msg.RunStatus) -> None:
@@ -48,19 +75,38 @@ class PlantNode(PlatoonNode):
         self._try_advance()
 
     def _try_advance(self) -> None:
-        count, ahead = self.scenario.count, self._plant.truth.step - self._recorded
-        if len(self._inputs) == count and ahead < _LEAD and time.monotonic() >= self._due:
-            self._plant.advance([self._inputs.pop(index) for index in range(count)])
+        step, complete = self._plant.truth.step, len(self._commands) == self.scenario.count
+        allowed = (
+            step < min(self._recorded + _LEAD, self._paused_at) and time.monotonic() >= self._due
+        )
+        if complete and allowed and not self.realtime:
+            self._advance()
+
+    def _advance(self) -> None:
+        if self._plant.truth.step < self._steps:
+            count = self.scenario.count
+            self._applied = [
+                self._commands.get(index) or self._stand_in(index) for index in range(count)
+            ]
+            self._commands.clear()
+            self._plant.advance(self._applied)
             self._publish()
 
+    def _stand_in(self, index: int) -> Command:
+        """Return what is safe with no further data, for a vehicle that missed its deadline."""
+        backup = self._applied[index].backup if self._applied else np.zeros((0, 0))
+        applied = backup[0] if len(backup) else self._plant.unattended_input(index)
+        return Command(
+            self._plant.truth.step, applied, "missed", math.nan, None, None, backup=backup[1:]
+        )
+
     def _publish(self) -> None:
-        self._due = max(self._due + self._period, time.monotonic())
-        self._send_truth(convert.truth_message(self._plant.truth, self.scenario.step))
+        self._due = max(self._due + self.period, time.monotonic())
         if self._plant.truth.step < self._steps:
-            for send, measurement in zip(
-                self._send_states, self._plant.measurements(), strict=True
-            ):
+            for send, measurement in zip(self._send_states, self._plant.measurements, strict=True):
                 send(convert.measurement_message(measurement))
+        applied = [convert.command_message(command) for command in self._applied]
+        self._send_truth(convert.truth_message(self._plant.truth, self.scenario.step, applied))
 
 
 NODE = PlantNode

@@ -1,74 +1,143 @@
-"""Turns the node graph into a description for ``ros2 launch``."""
+"""Turns the node graph, or one part of it, into a description for ``ros2 launch``."""
 
 from argparse import ArgumentTypeError
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from aoi_dmpc_ros.cli import speed_factor
+from aoi_dmpc_ros.cli import positive_count, speed_factor
 from aoi_dmpc_ros.commands.prepare import prepare
 from aoi_dmpc_ros.errors import InputError
-from aoi_dmpc_ros.nodes.graph import RECORDER, node_graph
-from aoi_dmpc_ros.scenario.load import parse_mapping
-from aoi_dmpc_ros.scenario.yaml_text import parse_yaml
+from aoi_dmpc_ros.nodes.graph import (
+    RECORDER,
+    NodeProcess,
+    Options,
+    is_vital,
+    node_graph,
+    require_known,
+    vehicle_name,
+)
+from aoi_dmpc_ros.scenario.load import load_scenario, parse_mapping
+from aoi_dmpc_ros.scenario.yaml_text import format_yaml, parse_yaml
 
-_ARGUMENTS = {
+T = TypeVar("T")
+Arguments = dict[str, tuple[str | None, str]]
+
+_COMMON: Arguments = {
     "scenario": ("paper", "A scenario file, or the name of a shipped one."),
     "overrides": ("", "YAML mapping of dotted keys to values: '{controller.ages: worst_case}'."),
     "seed": ("", "Replaces the scenario's seed."),
-    "out": ("", "Folder for the results; by default a new one in runs/."),
     "speed": ("1", "Simulated time per wall-clock time, or max."),
+    "realtime": ("false", "Keep wall-clock time and wait for no one, instead of lockstep."),
     "namespace": ("", "Namespace of all nodes and topics."),
+}
+_OUT: Arguments = {"out": ("", "Folder for the results; by default a new one in runs/.")}
+_PLATOON: Arguments = {
+    "vehicles_per_process": ("", "By default 1, and a quarter of the platoon above 12 vehicles."),
+    "without": ("", "Nodes not to start, separated by commas, such as kinematic_plant,vehicle_2."),
+}
+_OWN: dict[str, Arguments] = {
+    RECORDER: _OUT,
+    "dmpc_vehicle": {
+        "vehicle": (None, "Which vehicle, from 1."),
+        "count": ("1", "How many vehicles, from that one on, share the process."),
+    },
 }
 
 
-def _on_exit(name: str, event: Any, context: Any) -> list[Any]:
+def _flag(text: str) -> bool:
+    if text.lower() not in ("true", "false", "1", "0"):
+        raise ArgumentTypeError(f"must be true or false; got {text!r}")
+    return text.lower() in ("true", "1")
+
+
+def _read(given: dict[str, str], name: str, convert: Callable[[str], T]) -> T:
+    try:
+        return convert(given[name])
+    except ArgumentTypeError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _overrides(given: dict[str, str]) -> dict[str, Any]:
+    seed = {"seed": parse_yaml(given["seed"], "seed")} if given["seed"] else {}
+    return parse_mapping(given["overrides"]) | seed
+
+
+def _action(node: NodeProcess, namespace: str, on_exit: Any = None) -> Node:
+    return Node(
+        package="aoi_dmpc_ros",
+        executable=node.executable,
+        name=node.name,
+        exec_name=node.name,
+        namespace=namespace or None,
+        parameters=[{k: ParameterValue(v, value_type=type(v)) for k, v in node.parameters.items()}],
+        output="screen",
+        sigterm_timeout="15" if node.name == RECORDER else "3",
+        on_exit=on_exit,
+    )
+
+
+def _on_exit(name: str, realtime: bool, event: Any, context: Any) -> list[Any]:
     if context.is_shutdown or (event.returncode == 0 and name != RECORDER):
         return []
     if name == RECORDER and event.returncode >= 0:
         return [Shutdown(reason="the run has ended")]
-    reason = f"the node {name} died (exit status {event.returncode}); the rows so far are kept"
-    return [LogInfo(msg=reason), Shutdown(reason=reason)]
+    died = f"the node {name} died (exit status {event.returncode})"
+    if not is_vital(name, realtime):
+        return [LogInfo(msg=f"{died}; the run goes on")]
+    return [LogInfo(msg=f"{died}; the rows so far are kept"), Shutdown(reason=died)]
 
 
-def _nodes(context: Any) -> list[Any]:
+def _platoon(context: Any) -> list[Node]:
     given = context.launch_configurations
-    try:
-        speed = speed_factor(given["speed"])
-    except ArgumentTypeError as error:
-        raise InputError(f"speed: {error}") from None
-    scenario, _, folder = prepare(
-        given["scenario"],
-        parse_mapping(given["overrides"]),
-        parse_yaml(given["seed"], "seed"),
-        given["out"] or None,
+    options = Options(
+        _read(given, "speed", speed_factor),
+        _read(given, "realtime", _flag),
+        _read(given, "vehicles_per_process", positive_count)
+        if given["vehicles_per_process"]
+        else None,
+        tuple(given["without"].replace(",", " ").split()),
     )
+    require_known(load_scenario(given["scenario"], _overrides(given)), options)
+    scenario, _, folder = prepare(given["scenario"], _overrides(given), None, given["out"] or None)
     return [
-        Node(
-            package="aoi_dmpc_ros",
-            executable=node.executable,
-            name=node.name,
-            exec_name=node.name,
-            namespace=given["namespace"] or None,
-            parameters=[
-                {k: ParameterValue(v, value_type=type(v)) for k, v in node.parameters.items()}
-            ],
-            output="screen",
-            sigterm_timeout="15" if node.name == RECORDER else "3",
-            on_exit=partial(_on_exit, node.name),
-        )
-        for node in node_graph(scenario, folder, speed=speed)
+        _action(node, given["namespace"], partial(_on_exit, node.name, options.realtime))
+        for node in node_graph(scenario, folder, options)
     ]
 
 
-def launch_description() -> LaunchDescription:
-    """Return the launch arguments, and the nodes that follow from them."""
-    arguments = [
+def _part(executable: str, context: Any) -> list[Node]:
+    given, name = context.launch_configurations, executable
+    parameters = Options(
+        _read(given, "speed", speed_factor), _read(given, "realtime", _flag)
+    ).parameters
+    parameters |= {"scenario": given["scenario"], "overrides": format_yaml(_overrides(given))}
+    if executable == RECORDER:
+        parameters["out"] = given["out"]
+    elif executable == "dmpc_vehicle":
+        parameters |= {key: _read(given, key, positive_count) for key in ("vehicle", "count")}
+        name = vehicle_name(int(parameters["vehicle"]))
+    return [_action(NodeProcess(executable, name, parameters), given["namespace"])]
+
+
+def _description(arguments: Arguments, nodes: Callable[[Any], list[Node]]) -> LaunchDescription:
+    declared = [
         DeclareLaunchArgument(name, default_value=default, description=description)
-        for name, (default, description) in _ARGUMENTS.items()
+        for name, (default, description) in arguments.items()
     ]
-    return LaunchDescription([*arguments, OpaqueFunction(function=_nodes)])
+    return LaunchDescription([*declared, OpaqueFunction(function=nodes)])
+
+
+def platoon_description() -> LaunchDescription:
+    """Return the launch arguments of a whole run, and the nodes that follow from them."""
+    return _description(_COMMON | _OUT | _PLATOON, _platoon)
+
+
+def part_description(executable: str) -> LaunchDescription:
+    """Return the launch arguments of one node, which joins the run of the recorder that it finds."""
+    return _description(_COMMON | _OWN.get(executable, {}), partial(_part, executable))

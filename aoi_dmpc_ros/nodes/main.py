@@ -2,6 +2,7 @@
 
 import importlib
 import os
+from contextlib import ExitStack
 
 from aoi_dmpc_ros.process import StopRequest, run_main
 
@@ -19,16 +20,14 @@ def _spin(executable: str, stop: StopRequest) -> int:
     from rclpy.signals import SignalHandlerOptions
 
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-    try:
-        node = importlib.import_module(f"aoi_dmpc_ros.nodes.{executable}").NODE()
-        try:
-            executor = SingleThreadedExecutor()
+    with ExitStack() as cleanup:
+        cleanup.callback(rclpy.try_shutdown)
+        first = importlib.import_module(f"aoi_dmpc_ros.nodes.{executable}").NODE()
+        executor = SingleThreadedExecutor()
+        for node in (first, *first.companions()):
+            cleanup.callback(node.close)
             executor.add_node(node)
             node.announce()
-            while not stop and node.exit_status is None:
-                executor.spin_once(timeout_sec=0.1)
-        finally:
-            node.close()
-        return int(node.exit_status or 0)
-    finally:
-        rclpy.try_shutdown()
+        while not stop and first.exit_status is None:
+            executor.spin_once(timeout_sec=0.1)
+    return int(first.exit_status or 0)

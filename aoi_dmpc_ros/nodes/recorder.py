@@ -1,19 +1,19 @@
 """The node that starts a run, writes its files, and ends it."""
 
 import time
-from functools import partial
+from collections import deque
 from pathlib import Path
 
 from aoi_dmpc_ros import msg
 from aoi_dmpc_ros.nodes import convert
-from aoi_dmpc_ros.nodes.base import HEARTBEAT, SILENCE, PlatoonNode
-from aoi_dmpc_ros.nodes.graph import INFRASTRUCTURE, RECORDER, vehicle_name
+from aoi_dmpc_ros.nodes.base import HEARTBEAT, LAST, LATCHED, SILENCE, PlatoonNode
+from aoi_dmpc_ros.nodes.graph import RECORDER, is_vital, new_run_id, roles
+from aoi_dmpc_ros.nodes.roll_call import RollCall
 from aoi_dmpc_ros.report.folder import claim_folder
 from aoi_dmpc_ros.report.recording import Recording, exit_status
 from aoi_dmpc_ros.report.terminal import ProgressBar, summary_text
 from aoi_dmpc_ros.scenario.load import scenario_text
-from aoi_dmpc_ros.signals import Command, Truth
-from aoi_dmpc_ros.simulation.loop import Step
+from aoi_dmpc_ros.simulation.loop import Loop, Step
 from aoi_dmpc_ros.simulation.world import step_count
 
 
@@ -22,36 +22,32 @@ class RecorderNode(PlatoonNode):
 
     def __init__(self) -> None:
         super().__init__(RECORDER)
+        self.run_id = self.run_id or new_run_id()
         out = self.parameter("out", "", "Folder for the results; by default a new one in runs/.")
         timeout = self.parameter(
             "start_timeout", 0.0, "Seconds to wait for the nodes; 0 is for ever."
         )
         self._give_up = time.monotonic() + (timeout or float("inf"))
-        source = self.get_parameter("scenario").value
-        claimed = out and Path(source) == Path(out, "scenario.yaml")
-        folder = (
-            Path(out)
-            if claimed
-            else claim_folder(out or None, source, scenario_text(self.scenario))
-        )
+        source, folder = self.get_parameter("scenario").value, Path(out)
+        if not (out and Path(source) == folder / "scenario.yaml"):
+            Loop(self.scenario)  # No launcher has checked the start or claimed the folder.
+            folder = claim_folder(out or None, source, scenario_text(self.scenario))
         self._steps, self._recording = step_count(self.scenario), Recording(self.scenario, folder)
         self._progress: ProgressBar | None = None
         self._ended_early = "stopped"
-        self._truths: dict[int, Truth] = {}
-        self._commands: dict[int, dict[int, Command]] = {}
-        names = [vehicle_name(number) for number in range(1, self.scenario.count + 1)]
-        self._heard: dict[str, float | None] = dict.fromkeys([*INFRASTRUCTURE, *names])
-        self._send_run = self.sender(msg.RunStatus, "run")
+        self._truths: deque[msg.PlantState] = deque()
+        self._broadcasts: dict[int, int] = {}
+        self._roll = RollCall(roles(self.scenario))
+        self._send_run = self.sender(msg.RunStatus, "run", LAST)
         self._send_recorded = self.sender(msg.RunStatus, "recorded")
-        self.listen(msg.PlantState, "truth", self._on_truth)
-        for index, name in enumerate(names):
-            self.listen(msg.Command, f"{name}/command", partial(self._on_command, index))
+        self.listen(msg.PlantState, "truth", self._on_truth, LATCHED)
+        self.listen(msg.Schedule, "schedule", self._on_schedule, LATCHED)
 
     def announce(self) -> None:
         """Listen for the other nodes."""
-        self.listen(msg.NodeStatus, "status", self._on_status)
+        self.listen(msg.NodeStatus, "status", self._on_status, LATCHED)
         self.create_timer(HEARTBEAT, self._supervise)
-        self.get_logger().info(f"waiting for {len(self._heard)} nodes")
+        self.get_logger().info(f"waiting for {len(self._roll.awaited())} nodes")
 
     def close(self) -> None:
         """Release the other nodes, and finish the files."""
@@ -59,65 +55,74 @@ class RecorderNode(PlatoonNode):
         if self._progress is not None:
             self._progress.close()
         complete = self._recording.metrics.steps == self._steps
-        summary = self._recording.close(None if complete else self._ended_early)
+        summary = self._recording.close(None if complete else self._ended_early, self._roll.dropped)
         print(summary_text(summary, self._recording.folder), flush=True)
         if self.exit_status == 0:
             self.exit_status = exit_status(summary)
         super().close()
 
     def _status(self, phase: int) -> msg.RunStatus:
-        return msg.RunStatus(phase=phase, recorded=self._recording.metrics.steps)
+        return msg.RunStatus(
+            phase=phase, recorded=self._recording.metrics.steps, scenario_digest=self.digest
+        )
 
     def _fail(self, reason: str, status: int = 1) -> None:
         self.get_logger().error(reason)
         self._ended_early, self.exit_status = reason, status
 
     def _on_status(self, message: msg.NodeStatus) -> None:
-        if message.scenario_digest != self.digest:
-            self._fail(f"the node {message.node} was given a different scenario", 2)
-        elif message.node in self._heard:
-            self._heard[message.node] = time.monotonic()
-            if not self.running and None not in self._heard.values():
+        if message.scenario_digest in ("", self.digest):
+            self._roll.hear(message.node, message.ready, message.dropped)
+            if not self.running and not self._roll.awaited():
                 self.get_logger().info("all nodes are ready")
                 self.running, self._progress = True, ProgressBar(self._steps)
                 self._supervise()
+        elif not self.running:
+            self._fail(f"the node {message.node} was given a different scenario or realtime", 2)
 
     def _supervise(self) -> None:
-        now = time.monotonic()
         self._send_run(
             self._status(msg.RunStatus.RUNNING if self.running else msg.RunStatus.WAITING)
         )
-        silent = [name for name, last in self._heard.items() if last and now - last > SILENCE]
-        missing = ", ".join(name for name, last in self._heard.items() if last is None)
-        if silent:
-            self._fail(f"the node {', '.join(silent)} has been silent for {SILENCE:g} s")
-        elif missing and now > self._give_up:
-            self._fail(f"never heard from {missing}")
-        elif missing:
+        silent, awaited = self._roll.silent(SILENCE), ", ".join(self._roll.awaited())
+        if vital := [name for name in silent if is_vital(name, self.realtime and self.running)]:
+            self._fail(f"the node {', '.join(vital)} has been silent for {SILENCE:g} s")
+        elif silent:
+            self.get_logger().warning(
+                f"going on without {', '.join(silent)}", throttle_duration_sec=30.0
+            )
+        elif not self.running and time.monotonic() > self._give_up:
+            self._fail(f"gave up waiting for {awaited}")
+        elif not self.running:
             self.get_logger().info(
-                f"waiting for {missing}", throttle_duration_sec=10.0, skip_first=True
+                f"waiting for {awaited}", throttle_duration_sec=10.0, skip_first=True
             )
 
     def _on_truth(self, message: msg.PlantState) -> None:
-        self._truths[message.step] = convert.truth(message)
+        self._truths.append(message)
         self._record()
 
-    def _on_command(self, index: int, message: msg.Command) -> None:
-        self._commands.setdefault(message.step, {})[index] = convert.command(message)
+    def _on_schedule(self, message: msg.Schedule) -> None:
+        if not self._truths or message.step >= self._truths[0].step:
+            self._broadcasts[message.step] = len(message.senders)
         self._record()
 
     def _record(self) -> None:
-        count, step = self.scenario.count, self._recording.metrics.steps
-        while {step, step + 1} <= self._truths.keys() and len(
-            self._commands.get(step, ())
-        ) == count:
-            commands = [command for _, command in sorted(self._commands.pop(step).items())]
-            self._recording.add(Step(self._truths.pop(step), commands, self._truths[step + 1]))
+        truths = self._truths
+        while len(truths) > 1 and (self.realtime or truths[0].step in self._broadcasts):
+            before, after = truths.popleft(), truths[0]
+            broadcasts = self._broadcasts.pop(before.step, 0)
+            if after.step != before.step + 1:
+                self._ended_early = "the recorder fell behind, and rows are missing"
+                continue
+            commands = [convert.command(vehicle.applied) for vehicle in after.vehicles]
+            self._recording.add(
+                Step(convert.truth(before), commands, convert.truth(after), broadcasts)
+            )
             self._send_recorded(self._status(msg.RunStatus.RUNNING))
             if self._progress is not None:
                 self._progress.advance()
-            step += 1
-        if step == self._steps:
+        if truths and truths[0].step >= self._steps:
             self.exit_status = 0
 
 

@@ -1,11 +1,13 @@
 """What the leader is asked to do. Each profile maps its state and a horizon to a goal."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from aoi_dmpc_ros.motion import Piece
 from aoi_dmpc_ros.signals import Array, Goal, Measurement
 
 Profile = Callable[[Measurement, int], Goal]
@@ -24,9 +26,67 @@ class Timeline:
         return self.values[index - 1] if index else None
 
 
-def cruise(measurement: Measurement, horizon: int) -> Goal:
-    """Keep the speed."""
-    return Goal(np.zeros((horizon, 1)))
+def _at_speeds(measurement: Measurement, speeds: Array, step: float) -> Goal:
+    """Return the goal of these speeds from where the leader is, so lost ground is not made up."""
+    way = np.append(0.0, np.cumsum(speeds[:-1] + speeds[1:]) * step / 2.0)
+    states = np.column_stack([measurement.state[0] + way, speeds])
+    return Goal(np.diff(speeds)[:, None] / step, states)
+
+
+@dataclass
+class Dispatch:
+    """A profile that a person can replace with a target speed, which is approached at 1 m/s^2."""
+
+    step: float
+    profile: Profile
+    target_speed: float | None = None
+
+    def __call__(self, measurement: Measurement, horizon: int) -> Goal:
+        """Return the goal."""
+        if self.target_speed is None:
+            return self.profile(measurement, horizon)
+        speed, reach = measurement.state[1], self.step * np.arange(horizon + 1.0)
+        return _at_speeds(
+            measurement, speed + np.clip(self.target_speed - speed, -reach, reach), self.step
+        )
+
+
+@dataclass(frozen=True)
+class Sine:
+    """The speed set-point swings, and the command is the speed error per second, up to a limit."""
+
+    step: float
+    lag: float
+    mean: float
+    amplitude: float
+    frequency: float
+    accel_limit: float
+
+    def __call__(self, measurement: Measurement, horizon: int) -> Goal:
+        """Return the commands that this law will give."""
+        (_, speed, accel), commands = measurement.state.tolist(), []
+        for step in range(measurement.step, measurement.step + horizon):
+            wanted = self.mean + self.amplitude * math.sin(
+                math.tau * self.frequency * step * self.step
+            )
+            commands.append(min(max(wanted - speed, -self.accel_limit), self.accel_limit))
+            _, speed, accel = Piece(0.0, 0.0, speed, accel, commands[-1], self.lag).at(self.step)
+        return Goal(np.array(commands)[:, None])
+
+
+@dataclass(frozen=True)
+class Targets:
+    """A general subsystem's target state, which changes with no warning."""
+
+    inputs: int
+    steps: tuple[int, ...]
+    states: Array
+    """One more than ``steps``: the first holds from the start."""
+
+    def __call__(self, measurement: Measurement, horizon: int) -> Goal:
+        """Return the goal."""
+        state = self.states[bisect_right(self.steps, measurement.step)]
+        return Goal(np.zeros((horizon, self.inputs)), np.tile(state, (horizon + 1, 1)))
 
 
 @dataclass(frozen=True)
@@ -70,10 +130,7 @@ class MovingPoint:
 
 @dataclass(frozen=True)
 class SpeedTrace:
-    """Follow speeds known in advance, linearly interpolated, and then hold the last.
-
-    The path starts from where the leader is, so ground that it has lost is not made up.
-    """
+    """Follow speeds known in advance, linearly interpolated, and then hold the last."""
 
     step: float
     times: Array
@@ -82,7 +139,4 @@ class SpeedTrace:
     def __call__(self, measurement: Measurement, horizon: int) -> Goal:
         """Return the goal."""
         time = self.step * (measurement.step + np.arange(horizon + 1.0))
-        speed = np.interp(time, self.times, self.speeds)
-        way = np.append(0.0, np.cumsum(speed[:-1] + speed[1:]) * self.step / 2.0)
-        states = np.column_stack([measurement.state[0] + way, speed])
-        return Goal(np.diff(speed)[:, None] / self.step, states)
+        return _at_speeds(measurement, np.interp(time, self.times, self.speeds), self.step)

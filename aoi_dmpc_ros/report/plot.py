@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from aoi_dmpc_ros.report.trace import COLUMNS, header, rows
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import Array
 from aoi_dmpc_ros.simulation.loop import Step
@@ -33,8 +34,23 @@ def _ages(axes: Axes, k: Array, steps: list[Step], index: int) -> None:
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
 
 
+def _general_panels(scenario: Scenario, steps: list[Step]) -> dict[str, Array]:
+    names = header(scenario)[len(COLUMNS) :]
+    cells = np.array(
+        [[row[len(COLUMNS) :] for row in rows(step, scenario)] for step in steps], dtype=float
+    )
+    panels = {"Room to the\nstate limits": np.array([step.before.least_gaps for step in steps])}
+    for index in _some(list(range(len(names))), _MOST_LINES):
+        panels[f"{'State' if names[index][0] == 'x' else 'Input'} {names[index]}"] = cells[
+            :, :, index
+        ]
+    return panels
+
+
 def _panels(scenario: Scenario, k: Array, steps: list[Step]) -> dict[str, Array]:
     """Return each panel's label and values, by step and vehicle."""
+    if scenario.subsystems:
+        return _general_panels(scenario, steps)
     states = np.array([step.before.states for step in steps])
     panels = {}
     if (point := reference_point(scenario)) is not None:
@@ -58,10 +74,10 @@ def save_plot(scenario: Scenario, steps: list[Step], path: Path) -> None:
     listeners, panels = _some(listeners, _MOST_AGE_PANELS), _panels(scenario, k, steps)
     heights = [1.0] * len(listeners) + [3.0] + [1.7] * (len(panels) - 1)
     figure = Figure(figsize=(8.0, 1.0 + 0.95 * sum(heights)), layout="constrained")
-    rows = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
-    for axes, index in zip(rows, listeners, strict=False):
+    stack = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
+    for axes, index in zip(stack, listeners, strict=False):
         _ages(axes, k, steps, index)
-    for axes, (label, values) in zip(rows[len(listeners) :], panels.items(), strict=True):
+    for axes, (label, values) in zip(stack[len(listeners) :], panels.items(), strict=True):
         for colour, index in enumerate(_some(everyone, _MOST_LINES)):
             style = "steps-post" if label.startswith("Input") else "default"
             axes.plot(
@@ -70,9 +86,9 @@ def save_plot(scenario: Scenario, steps: list[Step], path: Path) -> None:
             )  # fmt: skip
         axes.set_ylabel(label)
         axes.grid(alpha=0.4)
-    for axes in {rows[0], rows[len(listeners)]}:
+    for axes in {stack[0], stack[len(listeners)]}:
         axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=5, frameon=False)
-    rows[-1].set_xlabel(f"Step k ({scenario.step:g} s each)")
-    rows[-1].set_xlim(0, k[-1] + 1)
+    stack[-1].set_xlabel(f"Step k ({scenario.step:g} s each)")
+    stack[-1].set_xlim(0, k[-1] + 1)
     figure.align_ylabels()
     figure.savefig(path, format="png", dpi=110)

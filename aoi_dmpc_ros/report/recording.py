@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from aoi_dmpc_ros.report.folder import partial, whole_file
-from aoi_dmpc_ros.report.trace import COLUMNS, rows
+from aoi_dmpc_ros.report.trace import header, rows
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.simulation.loop import Step
 from aoi_dmpc_ros.simulation.metrics import Metrics
@@ -23,13 +23,13 @@ class Recording:
         self.scenario, self.folder, self.metrics = scenario, folder, Metrics(scenario)
         self._file = partial(folder / "trace.csv").open("x", newline="", encoding="utf-8")
         self._writer = csv.writer(self._file, lineterminator="\n")
-        self._writer.writerow(COLUMNS)
+        self._writer.writerow(header(scenario))
         self._plotted: list[Step] = []
         self._stride = 1
 
     def add(self, step: Step) -> None:
         """Record the next step."""
-        self._writer.writerows(rows(step, self.scenario.step))
+        self._writer.writerows(rows(step, self.scenario))
         self._file.flush()
         self.metrics.add(step)
         if step.before.step % self._stride == 0:
@@ -37,7 +37,7 @@ class Recording:
             if len(self._plotted) > _MOST_PLOTTED_STEPS:
                 self._plotted, self._stride = self._plotted[::2], 2 * self._stride
 
-    def close(self, ended_early: str | None = None) -> dict[str, Any]:
+    def close(self, ended_early: str | None = None, dropped_packets: int = 0) -> dict[str, Any]:
         """Finish the files and return the summary; ``ended_early`` says why the run did."""
         with self._file:
             os.fsync(self._file.fileno())
@@ -47,6 +47,7 @@ class Recording:
             "ended_early": ended_early,
             "seed": self.scenario.seed,
             **self.metrics.summary(),
+            "dropped_packets": dropped_packets,
         }
         # The summary comes first, so that a short trace never stands without the word on it.
         with whole_file(self.folder / "summary.json") as draft:

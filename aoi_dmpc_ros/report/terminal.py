@@ -50,8 +50,13 @@ def summary_text(summary: dict[str, Any], folder: Path) -> str:
             "length  mean {settled_mean_length:.2f} m, peak {settled_peak_length:.2f} m, once settled",
         ),
         (
+            "rms_accel",
+            "comfort {rms_accel:.2f} m/s² rms, hardest braking {peak_brake:.2f} m/s²",
+        ),
+        ("min_slack", "limits  least room {min_slack:.3g}"),
+        (
             "mean_age",
-            "age     mean {mean_age:.2f}, peak {peak_age}, above its forecast {forecast_violations} times",
+            "age     mean {mean_age:.2f}, peak {peak_age:.0f}, above forecast {forecast_violations} times",
         ),
         (
             "mean_solve_ms",
@@ -60,4 +65,10 @@ def summary_text(summary: dict[str, Any], folder: Path) -> str:
     ):
         if summary[needed] is not None:
             lines.append("  " + template.format(**summary))
+    if summary["missed_deadlines"] or summary["dropped_packets"]:
+        lines.append(
+            "  timing  {missed_deadlines} missed deadlines, {dropped_packets} dropped packets".format(
+                **summary
+            )
+        )
     return "\n".join([*lines, f"Results are in {folder}"])

@@ -2,24 +2,53 @@
 
 import math
 
+from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.simulation.loop import Step
 
 COLUMNS = (
     "step", "time", "vehicle", "position", "speed", "acceleration", "command", "gap", "age",
-    "age_forecast", "status", "solve_ms",
+    "age_forecast", "status", "solve_ms", "predecessor",
 )  # fmt: skip
 
 Row = list[int | float | str | None]
 
 
-def rows(step: Step, period: float) -> list[Row]:
+def widths(scenario: Scenario) -> tuple[int, int]:
+    """Return the most states and inputs of any vehicle or subsystem."""
+    if not scenario.subsystems:
+        return 3, 1
+    return max(len(s.A) for s in scenario.subsystems), max(len(s.B[0]) for s in scenario.subsystems)
+
+
+def header(scenario: Scenario) -> list[str]:
+    """Return the columns; general subsystems add their states and inputs."""
+    states, inputs = widths(scenario) if scenario.subsystems else (0, 0)
+    return [*COLUMNS, *(f"x{n + 1}" for n in range(states)), *(f"u{n + 1}" for n in range(inputs))]
+
+
+def _as_text(status: str) -> str:
+    """Keep a plug-in's status from being a formula to a spreadsheet."""
+    return status if status[:1].isalnum() else f"'{status}"
+
+
+def rows(step: Step, scenario: Scenario) -> list[Row]:
     """Return a row per vehicle; None stands for an empty cell."""
-    before, result = step.before, []
-    time = round(before.step * period, 9)
-    for index, (state, gap, command) in enumerate(
-        zip(before.states, before.gaps.tolist(), step.commands, strict=True)
-    ):
-        row: Row = [before.step, time, index + 1, *state.tolist(), float(command.input[0])]
-        row += [None if math.isnan(gap) else gap, command.age, command.age_forecast]
-        result.append([*row, command.status, round(command.solve_ms, 4)])
+    before, result, (states, inputs) = step.before, [], widths(scenario)
+    time = round(before.step * scenario.step, 9)
+    for index, (gap, command) in enumerate(zip(before.gaps.tolist(), step.commands, strict=True)):
+        state, applied = before.states[index].tolist(), command.input.tolist()
+        values: Row = [
+            *state,
+            *[None] * (states - len(state)),
+            *applied,
+            *[None] * (inputs - len(applied)),
+        ]
+        road, general = ([None] * 4, values) if scenario.subsystems else (values, [])
+        row: Row = [before.step, time, index + 1, *road, None if math.isnan(gap) else gap]
+        row += [command.age, command.age_forecast, _as_text(command.status)]
+        row += [
+            None if math.isnan(command.solve_ms) else round(command.solve_ms, 4),
+            before.ahead[index] or None,
+        ]
+        result.append(row + general)
     return result

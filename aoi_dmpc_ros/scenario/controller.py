@@ -13,6 +13,7 @@ from aoi_dmpc_ros.scenario.fields import (
     RowOrEach,
     Section,
 )
+from aoi_dmpc_ros.scenario.plugins import builtin_or_plugin
 
 Gain = Annotated[list[Number], Field(min_length=2, max_length=2)]
 
@@ -26,10 +27,29 @@ class Weights(Section):
     input_change: NonNegative = Field(0.0, description="On the input's change per step, squared.")
 
 
+class ErrorBounds(Section):
+    """What ``safe_mpc`` allows for. Each is by default the most that the plant can produce."""
+
+    position: NonNegative | None = Field(
+        None, description="Like `sensors.position`, and by default equal to it."
+    )
+    speed: NonNegative | None = Field(None, description="Likewise.")
+    accel: NonNegative | None = Field(None, description="Likewise.")
+    range: NonNegative | None = Field(None, description="Likewise.")
+    range_rate: NonNegative | None = Field(None, description="Likewise.")
+    model: NonNegative | None = Field(
+        None,
+        description="Of the acceleration, m/s². By default the most that `dynamics` can cause.",
+    )
+
+
 class Controller(Section):
     """The vehicles' controller."""
 
-    kind: Literal["tube_mpc"] = Field("tube_mpc", description="Which controller.")
+    kind: Annotated[str, builtin_or_plugin("tube_mpc", "safe_mpc", "acc", "path", "ploeg")] = Field(
+        "tube_mpc",
+        description="`tube_mpc`, `safe_mpc`, `acc`, `path`, `ploeg`, or a [plug-in](api.md).",
+    )
     ages: Literal["forecast", "worst_case", "current"] = Field(
         "forecast", description="Plan with the forecast, `worst_case_age`, or the age now."
     )
@@ -40,8 +60,15 @@ class Controller(Section):
         description="The bound on the age; the terminal law's delay is one less. "
         "By default the age that the network guarantees, or else 10.",
     )
-    horizon: int = Field(8, ge=1, le=MAX_HORIZON, description="Steps planned ahead.")
-    min_gap: NonNegative = Field(0.0, description="The least gap allowed, m.")
+    horizon: int = Field(
+        8,
+        ge=1,
+        le=MAX_HORIZON,
+        description="Steps planned ahead. By default 30 unless the kind is `tube_mpc`.",
+    )
+    min_gap: NonNegative = Field(
+        0.0, description="The least gap allowed, m. By default 1 unless the kind is `tube_mpc`."
+    )
     max_gap: Positive = Field(200.0, description="`tube_mpc`: the greatest gap allowed, m.")
     terminal: Literal["invariant", "braking"] = Field(
         "invariant", description="`tube_mpc`: the terminal set."
@@ -52,4 +79,11 @@ class Controller(Section):
         "per follower. By default they are designed.",
     )
     weights: Weights = Field(Weights(), description="`tube_mpc`: the stage cost.")
+    range_sensor: bool = Field(
+        False,
+        description="Whether `safe_mpc` or a plug-in senses gap and relative speed. The baselines always do.",
+    )
+    error_bounds: ErrorBounds = Field(
+        ErrorBounds(), description="`safe_mpc`: the errors that it allows for."
+    )
     solver: Literal["daqp", "osqp"] = Field("daqp", description="The QP solver.")

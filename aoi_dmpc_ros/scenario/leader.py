@@ -6,6 +6,7 @@ from aoi_dmpc_ros.scenario.fields import (
     KeyProblem,
     NonNegative,
     Number,
+    Positive,
     Section,
     require_rising,
 )
@@ -39,17 +40,26 @@ class Reference(Section):
         return self
 
 
+class Sine(Section):
+    """The speed set-point swings around the initial speed; the command is the speed error per second."""
+
+    amplitude: NonNegative = Field(description="Of the set-point, m/s.")
+    frequency: Positive = Field(description="Hz.")
+    accel_limit: Positive = Field(1.5, description="The command is cut to this, m/s².")
+
+
 class Leader(Section):
-    """What the leader does. With no ``reference`` or ``trace`` it keeps its speed."""
+    """What the leader does. With no ``reference``, ``sine`` or ``trace`` it keeps its speed."""
 
     reference: Reference | None = Field(None, description="Track a moving point, as in the paper.")
+    sine: Sine | None = Field(None, description="Swing the speed.")
     trace: Trace | None = Field(None, description="Follow a speed trace.")
     events: list[Event] = Field([], description="From the first on, these replace the above.")
     promise: NonNegative = Field(1.0, description="`tube_mpc`: half-width of its promise, m/s².")
 
     @model_validator(mode="after")
     def _one_profile(self) -> "Leader":
-        given = [key for key in ("reference", "trace") if getattr(self, key) is not None]
+        given = [key for key in ("reference", "sine", "trace") if getattr(self, key) is not None]
         if len(given) > 1:
             raise KeyProblem(given[1], f"conflicts with leader.{given[0]}; set one of them to null")
         require_rising("events", [event.at for event in self.events])

@@ -1,21 +1,26 @@
 """The ``network`` section."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from aoi_dmpc_ros.scenario.fields import (
     MAX_AGE,
     MAX_STATES,
+    FilePath,
     KeyProblem,
     MatrixOrEach,
     NonNegative,
+    Number,
     OneOrEach,
     Probability,
     RowOrEach,
     Section,
     depth,
+    require_count,
 )
+from aoi_dmpc_ros.scenario.plugins import builtin_or_plugin
+from aoi_dmpc_ros.signals import Link
 
 MAX_NETWORK_HORIZON = 1000
 
@@ -48,10 +53,22 @@ class LinkModel(Section):
     initial_state: int = Field(0, ge=0, description="The state at step 0, counted from 0.")
     shared: bool = Field(False, description="One chain drives all links, not one chain each.")
 
+    observable: bool = Field(
+        True,
+        description="If false, the network controller estimates the state from deliveries alone.",
+    )
+    log: FilePath | None = Field(
+        None,
+        description="In place of all the above: replay this [radio log](data.md), looped, each link from "
+        "its own seeded offset, and forecast from a hidden chain fitted to it.",
+    )
+
     @model_validator(mode="after")
     def _same_states(self) -> "LinkModel":
-        rows: list = self.success if depth(self.success) > 1 else [self.success]  # type: ignore[type-arg]
-        matrices: list = self.transition if depth(self.transition) > 2 else [self.transition]  # type: ignore[type-arg]
+        if self.log is not None and (self.success, self.transition) != ([1.0], [[1.0]]):
+            raise KeyProblem("log", "replaces success and transition; set network.link as a whole")
+        rows: list[Any] = self.success if depth(self.success) > 1 else [self.success]
+        matrices: list[Any] = self.transition if depth(self.transition) > 2 else [self.transition]
         states = len(rows[0])
         if any(len(row) != states for row in rows):
             raise KeyProblem("success", f"must list {states} states for every link")
@@ -65,17 +82,26 @@ class LinkModel(Section):
 
 
 class Outage(Section):
-    """A time of poor coverage on all links."""
+    """Poor coverage for a time, on a stretch of road, or both."""
 
-    start: NonNegative = Field(description="Affects the slots that start from this time on, s.")
-    end: NonNegative = Field(description="And before this time, s.")
+    start: NonNegative = Field(
+        0.0, description="Affects the slots that start from this time on, s."
+    )
+    end: NonNegative | None = Field(None, description="And before this time, s.")
+    stretch: Annotated[list[Number], Field(min_length=2, max_length=2)] | None = Field(
+        None, description="Two positions, m. Only links with a vehicle between them suffer."
+    )
     success: Probability = Field(0.0, description="No link does better than this meanwhile.")
     announced: bool = Field(False, description="Whether the network controller knows of it.")
 
     @model_validator(mode="after")
-    def _ends_later(self) -> "Outage":
-        if self.end <= self.start:
+    def _in_order(self) -> "Outage":
+        if self.end is None and self.stretch is None:
+            raise KeyProblem("end", "is required unless stretch is given")
+        if self.end is not None and self.end <= self.start:
             raise KeyProblem("end", f"must be later than start ({self.start:g})")
+        if self.stretch is not None and self.stretch[1] <= self.stretch[0]:
+            raise KeyProblem("stretch", "must give the lower position first")
         return self
 
 
@@ -83,6 +109,22 @@ class Network(Section):
     """The radio and its controller. Links are ordered by receiver, then by sender."""
 
     senders_per_slot: SenderCount = Field("all", description="How many may broadcast at once.")
+    interference: list[Annotated[list[int], Field(min_length=2, max_length=2)]] = Field(
+        [], description="Pairs of vehicles that cannot broadcast in the same slot."
+    )
+    broadcast_sets: list[Annotated[list[int], Field(min_length=1)]] = Field(
+        [], description="In place of both: every set of vehicles that may broadcast together."
+    )
+    scheduler: Annotated[
+        str,
+        builtin_or_plugin(
+            "greedy", "greedy_relaxed", "optimal", "round_robin", "oldest_first", "max_weight"
+        ),
+    ] = Field(
+        "greedy",
+        description="One of [the schedulers](network.md#schedule), or a [plug-in](api.md).",
+    )
+    delay: NonNegative = Field(0.0, description="Added to every delivery, s, rounded up to steps.")
     link: LinkModel = Field(LinkModel(), description="The model of every link.")
     weights: OneOrEach[NonNegative] = Field(
         1.0, description="How much a link's age counts in the schedule; or one per link."
@@ -92,10 +134,15 @@ class Network(Section):
         None,
         ge=1,
         le=MAX_NETWORK_HORIZON,
-        description="Slots planned and forecast. By default, what the controller looks ahead.",
+        description="Slots planned and forecast. By default, the controller's horizon; "
+        "under `safe_mpc` with announced outages, 30 s.",
     )
     forecast_risk: float = Field(
-        0.0, ge=0.0, lt=1.0, description="τ: the greatest chance that a forecast is exceeded."
+        0.0,
+        ge=0.0,
+        lt=1.0,
+        description="τ: the greatest chance that a forecast is exceeded. "
+        "By default 0.01 unless the kind is `tube_mpc`.",
     )
     committed: bool = Field(True, description="Whether slots, once announced, stay fixed.")
     max_age: int | None = Field(
@@ -104,3 +151,26 @@ class Network(Section):
         le=MAX_AGE,
         description="An age that the schedule must guarantee outside outages.",
     )
+
+    def require_fit(self, links: tuple[Link, ...]) -> None:
+        """Refuse keys that do not suit these links."""
+        require_count("network.weights", self.weights, len(links), "link")
+        require_count("network.link.success", self.link.success, len(links), "link", 1)
+        require_count("network.link.transition", self.link.transition, len(links), "link", 2)
+        senders = {link.sender for link in links}
+        for key in ("interference", "broadcast_sets"):
+            for index, group in enumerate(getattr(self, key)):
+                if len(set(group)) < len(group) or not senders.issuperset(group):
+                    raise KeyProblem(
+                        f"network.{key}[{index}]",
+                        f"must name vehicles with listeners, once each: {sorted(senders)}",
+                    )
+        if self.broadcast_sets:
+            if self.interference or self.senders_per_slot != "all":
+                raise KeyProblem(
+                    "network.broadcast_sets", "needs senders_per_slot: all and no interference"
+                )
+            if mute := senders.difference(*self.broadcast_sets):
+                raise KeyProblem(
+                    "network.broadcast_sets", f"never lets vehicle {min(mute)} broadcast"
+                )

@@ -1,16 +1,30 @@
-"""The scenario format. Each key's type, bounds, default and description stand once, here."""
+"""The scenario format. Each key's type, bounds, default and description stand once."""
 
 from functools import cached_property
-from typing import Literal
+from itertools import pairwise
+from typing import Any, Literal
 
 from pydantic import Field, model_validator
 
 from aoi_dmpc_ros.scenario.controller import Controller
-from aoi_dmpc_ros.scenario.fields import KeyProblem, NonNegative, Positive, Section, require_count
+from aoi_dmpc_ros.scenario.fields import (
+    MAX_VEHICLES,
+    KeyProblem,
+    NonNegative,
+    Positive,
+    Section,
+    require_count,
+    require_rising,
+    spread,
+)
 from aoi_dmpc_ros.scenario.leader import Leader
 from aoi_dmpc_ros.scenario.network import Network
+from aoi_dmpc_ros.scenario.road import Dynamics, Manoeuvre, Sensors, lane_orders
+from aoi_dmpc_ros.scenario.subsystems import Subsystem, require_consistent
 from aoi_dmpc_ros.scenario.vehicles import Vehicles
 from aoi_dmpc_ros.signals import Link
+
+_ROAD_DEFAULTS = {"controller": {"horizon": 30, "min_gap": 1.0}, "network": {"forecast_risk": 0.01}}
 
 
 class Scenario(Section):
@@ -23,39 +37,127 @@ class Scenario(Section):
     )
     settle: NonNegative = Field(0.0, description="The `settled_` metrics start at this time, s.")
     seed: int = Field(0, ge=0, lt=2**63, description="Decides all luck.")
-    vehicles: Vehicles = Field(description="The platoon.")
+    vehicles: Vehicles | None = Field(None, description="The platoon.")
+    subsystems: list[Subsystem] | None = Field(
+        None,
+        min_length=2,
+        max_length=MAX_VEHICLES,
+        description="Or [general linear systems](systems.md).",
+    )
     leader: Leader = Field(Leader(), description="What the first vehicle does.")
     network: Network = Field(Network(), description="The radio.")
     controller: Controller = Field(Controller(), description="The vehicles' controller.")
+    sensors: Sensors = Field(Sensors(), description="Sensor noise.")
+    dynamics: Dynamics | None = Field(None, description="Resistances and slopes.")
+    manoeuvres: list[Manoeuvre] = Field([], description="Vehicles that join and leave.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults_of_the_kind(cls, data: Any) -> Any:
+        controller = data.get("controller") if isinstance(data, dict) else None
+        if not isinstance(controller, dict) or controller.get("kind", "tube_mpc") == "tube_mpc":
+            return data
+        given = {name: data.get(name, {}) for name in _ROAD_DEFAULTS}
+        return data | {
+            name: _ROAD_DEFAULTS[name] | keys
+            for name, keys in given.items()
+            if isinstance(keys, dict)
+        }
 
     @model_validator(mode="after")
     def _consistent(self) -> "Scenario":
+        if (self.vehicles is None) == (self.subsystems is None):
+            raise KeyProblem("vehicles", "is required, or else subsystems, but not both")
         if self.duration is None and self.leader.trace is None:
             raise KeyProblem("duration", "is required unless leader.trace is given")
-        followers = self.vehicles.count - 1
-        require_count(
-            "controller.terminal_gain", self.controller.terminal_gain, followers, "follower", 1
+        if self.subsystems is not None:
+            require_consistent(self.subsystems)
+            self._require_no_road()
+        elif self.controller.kind == "tube_mpc":
+            self._require_linear_platoon()
+        else:
+            self._require_road_platoon()
+        self.network.require_fit(self.links)
+        return self
+
+    def _refuse(self, reason: str, **keys: object) -> None:
+        road = {
+            "sensors": self.sensors != Sensors(),
+            "dynamics": self.dynamics,
+            "manoeuvres": self.manoeuvres,
+        }
+        for key, given in (road | keys).items():
+            if given:
+                raise KeyProblem(key.replace("__", "."), reason)
+
+    def _require_no_road(self) -> None:
+        controller = self.controller
+        self._refuse(
+            "applies to vehicles, not to subsystems",
+            leader=self.leader != Leader(promise=self.leader.promise),
+            controller__kind=controller.kind != "tube_mpc" and ":" not in controller.kind,
+            controller__terminal=controller.terminal != "invariant",
+            controller__terminal_gain=controller.terminal_gain,
+            network__outages=any(outage.stretch for outage in self.network.outages),
         )
-        if self.vehicles.each("lag").any():
+
+    def _require_linear_platoon(self) -> None:
+        vehicles, controller = self.platoon, self.controller
+        if vehicles.each("lag").any():
             raise KeyProblem("vehicles.lag", "must be 0 under tube_mpc, whose model has no lag")
-        if self.vehicles.can_reverse is not None and not self.vehicles.each("can_reverse").all():
+        if vehicles.can_reverse is not None and not vehicles.each("can_reverse").all():
             raise KeyProblem(
                 "vehicles.can_reverse", "must be true under tube_mpc, whose model is linear"
             )
-        if self.controller.max_gap <= self.controller.min_gap:
+        self._refuse(
+            "is not part of tube_mpc's model; use safe_mpc", vehicles__max_speed=vehicles.max_speed
+        )
+        if controller.max_gap <= controller.min_gap:
             raise KeyProblem("controller.max_gap", "must exceed controller.min_gap")
-        links, network = len(self.links), self.network
-        require_count("network.weights", network.weights, links, "link")
-        require_count("network.link.success", network.link.success, links, "link", 1)
-        require_count("network.link.transition", network.link.transition, links, "link", 2)
-        return self
+        require_count(
+            "controller.terminal_gain", controller.terminal_gain, self.count - 1, "follower", 1
+        )
+
+    def _require_road_platoon(self) -> None:
+        vehicles = self.platoon
+        reverses = spread(vehicles.can_reverse or False, self.count) > 0.0
+        if reverses.any() and (self.controller.kind == "safe_mpc" or self.dynamics):
+            raise KeyProblem(
+                "vehicles.can_reverse", "must be false under safe_mpc, and with dynamics"
+            )
+        if ((vehicles.each("speed") < 0.0) & ~reverses).any():
+            raise KeyProblem("vehicles.speed", "must not be negative unless vehicles.can_reverse")
+        require_rising("manoeuvres", [manoeuvre.at for manoeuvre in self.manoeuvres])
+        if self.dynamics is not None:
+            for key in ("drag", "rolling", "brake_efficiency"):
+                require_count(f"dynamics.{key}", getattr(self.dynamics, key), self.count, "vehicle")
+
+    @property
+    def platoon(self) -> Vehicles:
+        """The ``vehicles`` section of a scenario that has one."""
+        assert self.vehicles is not None
+        return self.vehicles
 
     @property
     def count(self) -> int:
-        """The number of vehicles."""
-        return self.vehicles.count
+        """The number of vehicles or subsystems."""
+        return len(self.subsystems) if self.subsystems else self.platoon.count
 
     @cached_property
     def links(self) -> tuple[Link, ...]:
-        """Who listens to whom, ordered by receiver, then by sender."""
-        return tuple(Link(vehicle - 1, vehicle) for vehicle in range(2, self.count + 1))
+        """Who ever listens to whom, ordered by receiver, then by sender."""
+        if self.subsystems:
+            links = {Link(j, i) for i, own in enumerate(self.subsystems, 1) for j in own.neighbours}
+        else:
+            links = {
+                Link(*pair)
+                for order in lane_orders(self.count, self.manoeuvres)
+                for pair in pairwise(order)
+            }
+            if self.controller.kind == "path":
+                links |= {Link(1, vehicle) for vehicle in range(2, self.count + 1)}
+        return tuple(sorted(links, key=lambda link: link[::-1]))
+
+    def neighbours(self, vehicle: int) -> list[int]:
+        """Return whom a vehicle ever listens to."""
+        return [link.sender for link in self.links if link.receiver == vehicle]

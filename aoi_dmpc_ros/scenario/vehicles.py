@@ -23,6 +23,7 @@ class Vehicles(Section):
     lag: OneOrEach[NonNegative] = Field(0.0, description="Time constant of the actuator, s.")
     max_accel: OneOrEach[Positive] = Field(description="Highest command, m/s².")
     max_brake: OneOrEach[Positive] = Field(description="Hardest braking, m/s², positive.")
+    max_speed: OneOrEach[Positive] | None = Field(None, description="Speed limit, m/s.")
     speed: OneOrEach[Number] = Field(0.0, description="Initial speed, m/s.")
     gap: OneOrEach[NonNegative] = Field(
         20.0,

@@ -1,6 +1,5 @@
 """The closed loop in one process."""
 
-import copy
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -8,7 +7,7 @@ from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import Command, Truth
 from aoi_dmpc_ros.simulation.radio import build_channel, build_network_controller
-from aoi_dmpc_ros.simulation.vehicle import build_vehicle
+from aoi_dmpc_ros.simulation.vehicle import Vehicle
 from aoi_dmpc_ros.simulation.world import build_plant, step_count
 
 
@@ -19,6 +18,8 @@ class Step:
     before: Truth
     commands: list[Command]
     after: Truth
+    broadcasts: int
+    """How many vehicles were scheduled."""
 
 
 class Loop:
@@ -29,31 +30,34 @@ class Loop:
         self.plant = build_plant(scenario)
         self.channel = build_channel(scenario)
         self.network = build_network_controller(scenario)
-        self.vehicles = [build_vehicle(scenario, n) for n in range(1, scenario.count + 1)]
-        self._require_safe_start()
-
-    def _require_safe_start(self) -> None:
-        """Refuse a start from which a controller cannot give its guarantee."""
-        forecasts = copy.deepcopy(self.network).step(self.channel.report).forecasts
-        for vehicle, measurement in zip(self.vehicles, self.plant.measurements(), strict=True):
-            reason = vehicle.controller.unsafe_start(measurement, forecasts.get(vehicle.number, {}))
-            if reason is not None:
-                raise InputError(
-                    f"vehicles.gap, vehicles.speed: unsafe start of vehicle {vehicle.number}: {reason}"
+        self.schedule = self.network.step(self.channel.report, self.plant.truth)
+        self.vehicles = [Vehicle(scenario, number) for number in range(1, scenario.count + 1)]
+        for vehicle, measurement in zip(self.vehicles, self.plant.measurements, strict=True):
+            number = vehicle.number
+            if reason := vehicle.controller.unsafe_start(
+                measurement, self.schedule.forecasts.get(number, {})
+            ):
+                keys = (
+                    f"subsystems[{number - 1}].initial"
+                    if scenario.subsystems
+                    else "vehicles.gap, vehicles.speed"
                 )
+                raise InputError(f"{keys}: unsafe start of vehicle {number}: {reason}")
 
     def step(self) -> Step:
-        """Schedule and forecast, plan, broadcast, and move."""
-        before, schedule = self.plant.truth, self.network.step(self.channel.report)
-        answers = [
-            vehicle.step(measurement, schedule.forecasts.get(vehicle.number, {}))
-            for vehicle, measurement in zip(self.vehicles, self.plant.measurements(), strict=True)
-        ]
-        for link in self.channel.transmit(schedule.senders):
-            self.vehicles[link.receiver - 1].receive(answers[link.sender - 1][1])
-        commands = [command for command, _ in answers]
-        self.plant.advance([command.input for command in commands])
-        return Step(before, commands, self.plant.truth)
+        """Plan, broadcast and move; then schedule and forecast for the next step."""
+        before, schedule, commands, packets = self.plant.truth, self.schedule, [], {}
+        for vehicle, measurement in zip(self.vehicles, self.plant.measurements, strict=True):
+            command, packet = vehicle.step(measurement, schedule.forecasts.get(vehicle.number, {}))
+            commands.append(command)
+            self.network.set_weights(vehicle.number, vehicle.link_weights)
+            if vehicle.number in schedule.senders:
+                packets[vehicle.number] = packet
+        for receiver, packet in self.channel.transmit(packets, before):
+            self.vehicles[receiver - 1].receive(packet)
+        self.plant.advance(commands)
+        self.schedule = self.network.step(self.channel.report, self.plant.truth)
+        return Step(before, commands, self.plant.truth, len(packets))
 
     def __iter__(self) -> Iterator[Step]:
         """Yield the steps that remain."""

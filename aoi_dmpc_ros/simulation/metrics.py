@@ -1,44 +1,69 @@
-"""A run's metrics, gathered step by step in constant memory."""
+"""A run's metrics, gathered in constant memory."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any
 
 import numpy as np
 
 from aoi_dmpc_ros.scenario.fields import first_step
 from aoi_dmpc_ros.scenario.schema import Scenario
+from aoi_dmpc_ros.signals import Array
 from aoi_dmpc_ros.simulation.loop import Step
+
+_BATCH = 64
+_MOVING, _CLOSING, _STEADY = 1.0, 0.01, 1e-3
+"""Speeds and accelerations below these, in SI units, are too small to divide by."""
 
 
 class Tally:
-    """The least, mean and greatest of the finite values so far; None while there are none."""
+    """The least, mean and greatest of the values so far that are not NaN."""
 
     def __init__(self) -> None:
         self._count, self._sum, self._least, self._greatest = 0, 0.0, math.inf, -math.inf
 
-    def add(self, values: list[float]) -> None:
-        """Count the values that are finite."""
-        finite = [value for value in values if math.isfinite(value)]
-        if finite:
-            self._count += len(finite)
-            self._sum += sum(finite)
-            self._least, self._greatest = min(self._least, *finite), max(self._greatest, *finite)
+    def add(self, values: Array) -> None:
+        """Count more values."""
+        known = values[~np.isnan(values)]
+        self._count += known.size
+        self._sum += float(known.sum())
+        self._least = float(known.min(initial=self._least))
+        self._greatest = float(known.max(initial=self._greatest))
 
-    @property
-    def least(self) -> float | None:
-        """The least."""
-        return self._least if self._count else None
+    def get(self, name: str) -> float | None:
+        """Return ``least``, ``greatest``, ``mean`` or its ``root``; None if there were no values."""
+        if not self._count:
+            return None
+        mean = self._sum / self._count
+        return {
+            "least": self._least,
+            "greatest": self._greatest,
+            "mean": mean,
+            "root": abs(mean) ** 0.5,
+        }[name]
 
-    @property
-    def mean(self) -> float | None:
-        """The mean."""
-        return self._sum / self._count if self._count else None
 
-    @property
-    def greatest(self) -> float | None:
-        """The greatest."""
-        return self._greatest if self._count else None
+_REPORTED = {
+    "min_gap": ("least_gap", "least"),
+    "mean_gap": ("gap", "mean"),
+    "settled_mean_gap": ("settled_gap", "mean"),
+    "settled_mean_length": ("settled_length", "mean"),
+    "settled_peak_length": ("settled_length", "greatest"),
+    "mean_headway": ("headway", "mean"),
+    "min_ttc": ("ttc", "least"),
+    "rms_accel": ("accel_squared", "root"),
+    "peak_accel": ("accel", "greatest"),
+    "peak_brake": ("brake", "greatest"),
+    "settled_peak_brake": ("settled_brake", "greatest"),
+    "rms_jerk": ("jerk_squared", "root"),
+    "peak_jerk": ("jerk", "greatest"),
+    "min_slack": ("slack", "least"),
+    "mean_age": ("age", "mean"),
+    "peak_age": ("age", "greatest"),
+    "channel_use": ("broadcasts", "mean"),
+    "mean_solve_ms": ("solve_ms", "mean"),
+    "peak_solve_ms": ("solve_ms", "greatest"),
+}
 
 
 class Metrics:
@@ -46,46 +71,89 @@ class Metrics:
 
     def __init__(self, scenario: Scenario) -> None:
         self.steps = 0
+        self._period, self._platoon = scenario.step, scenario.vehicles is not None
         self._settle = first_step(scenario.settle, scenario.step)
-        self._least_gap, self._gap, self._age, self._solve_ms = Tally(), Tally(), Tally(), Tally()
-        self._settled_gap, self._settled_length = Tally(), Tally()
+        self._tallies: defaultdict[str, Tally] = defaultdict(Tally)
         self._statuses: Counter[str] = Counter()
         self._violations, self._distance = 0, 0.0
+        self._batch: list[Step] = []
 
     def add(self, step: Step) -> None:
         """Count a step."""
-        before, commands = step.before, step.commands
         self.steps += 1
-        self._least_gap.add(step.after.least_gaps.tolist())
-        self._gap.add(before.gaps.tolist())
-        self._distance += float(step.after.states[0][0] - before.states[0][0])
-        if before.step >= self._settle:
-            self._settled_gap.add(before.gaps.tolist())
-            self._settled_length.add([float(np.ptp([state[0] for state in before.states]))])
-        self._age.add([c.age for c in commands if c.age is not None])
-        self._solve_ms.add([c.solve_ms for c in commands])
-        self._statuses.update(c.status for c in commands)
-        self._violations += sum(
-            c.age > c.age_forecast for c in commands if c.age and c.age_forecast
-        )
+        self._batch.append(step)
+        if len(self._batch) == _BATCH:
+            self._count_batch()
 
     def summary(self) -> dict[str, Any]:
         """Return the metrics by name."""
-        least = self._least_gap.least
+        self._count_batch()
+        values = {name: self._tallies[tally].get(kind) for name, (tally, kind) in _REPORTED.items()}
+        least = values["min_gap" if self._platoon else "min_slack"]
+        first, last = (
+            self._tallies[name].get("greatest") for name in ("leader_swing", "tail_swing")
+        )
         return {
             "steps": self.steps,
             "collided": least is not None and least < 0.0,
-            "min_gap": least,
-            "mean_gap": self._gap.mean,
-            "settled_mean_gap": self._settled_gap.mean,
-            "settled_mean_length": self._settled_length.mean,
-            "settled_peak_length": self._settled_length.greatest,
-            "leader_distance": self._distance,
-            "mean_age": self._age.mean,
-            "peak_age": self._age.greatest,
+            **values,
+            "string_amplification": last / first
+            if first and first > _STEADY and last is not None
+            else None,
+            "leader_distance": self._distance if self._platoon else None,
             "forecast_violations": self._violations,
             "fallbacks": self._statuses["fallback"] + self._statuses["unguaranteed"],
             "recoveries": self._statuses["recovery"],
-            "mean_solve_ms": self._solve_ms.mean,
-            "peak_solve_ms": self._solve_ms.greatest,
+            "limited": self._statuses["limited"],
+            "missed_deadlines": self._statuses["missed"],
+        }
+
+    def _count_batch(self) -> None:
+        steps, self._batch = self._batch, []
+        if not steps:
+            return
+        commands = [command for step in steps for command in step.commands]
+        self._statuses.update(command.status for command in commands)
+        self._violations += sum(
+            c.age > c.age_forecast for c in commands if c.age and c.age_forecast
+        )
+        series = {
+            "age": np.array([command.age for command in commands], dtype=float),
+            "solve_ms": np.array([command.solve_ms for command in commands]),
+            "broadcasts": np.array([step.broadcasts for step in steps], dtype=float),
+            "least_gap" if self._platoon else "slack": np.array(
+                [step.after.least_gaps for step in steps]
+            ),
+        }
+        for name, values in (series | (self._road_series(steps) if self._platoon else {})).items():
+            self._tallies[name].add(values)
+
+    def _road_series(self, steps: list[Step]) -> dict[str, Array]:
+        """Return values by step and vehicle. Comfort is that of the followers in the lane."""
+        states = np.array([step.before.states for step in steps] + [steps[-1].after.states])
+        gaps, ahead = (
+            np.array([s.before.gaps for s in steps]),
+            np.array([s.before.ahead for s in steps]),
+        )
+        position, speed, accel = states[:-1].transpose(2, 0, 1)
+        follows, settled = ahead > 0, np.array([step.before.step >= self._settle for step in steps])
+        self._distance += float(states[-1, 0, 0] - states[0, 0, 0])
+        closing = speed - np.take_along_axis(speed, ahead - 1, axis=1)
+        jerk = np.abs(np.diff(states[:, :, 2], axis=0))[follows] / self._period
+        in_lane = np.where(follows | (np.arange(follows.shape[1]) == 0), position, np.nan)
+        tail = np.take_along_axis(accel, np.nanargmin(in_lane, axis=1)[:, None], axis=1)
+        return {
+            "gap": gaps,
+            "settled_gap": gaps[settled],
+            "settled_length": (np.nanmax(in_lane, axis=1) - np.nanmin(in_lane, axis=1))[settled],
+            "headway": gaps / np.where(speed > _MOVING, speed, np.nan),
+            "ttc": np.maximum(gaps, 0.0) / np.where(closing > _CLOSING, closing, np.nan),
+            "accel": accel[follows],
+            "accel_squared": accel[follows] ** 2,
+            "brake": -accel[follows],
+            "settled_brake": -accel[follows & settled[:, None]],
+            "jerk": jerk,
+            "jerk_squared": jerk**2,
+            "leader_swing": np.abs(accel[settled, 0]),
+            "tail_swing": np.abs(tail[settled]),
         }

@@ -2,28 +2,55 @@
 
 import time
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from aoi_dmpc_ros.control.interface import Controller
+from aoi_dmpc_ros.errors import PlatoonError
+from aoi_dmpc_ros.scenario.plugins import load_plugin
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import Command, Forecast, Measurement, Packet
-from aoi_dmpc_ros.simulation.tube import build_tube_controller
+from aoi_dmpc_ros.simulation.road import build_road_controller
+from aoi_dmpc_ros.simulation.tube import build_tube_controller, linear_model
+from aoi_dmpc_ros.simulation.world import build_profile
+
+_NOTHING = np.zeros((0, 0))
+
+
+def has_plugin(scenario: Scenario, number: int) -> bool:
+    """Return whether a user's controller drives this vehicle; it drives all that have neighbours."""
+    return ":" in scenario.controller.kind and bool(scenario.neighbours(number))
 
 
 class Vehicle:
     """One vehicle, as both the in-process loop and the node drive it."""
 
-    def __init__(self, number: int, controller: Controller, neighbours: list[int]) -> None:
-        self.number, self.controller = number, controller
-        self.stamps = dict.fromkeys(neighbours, -1)
+    def __init__(self, scenario: Scenario, number: int, realtime: bool = False) -> None:
+        self.number, self._inputs = number, linear_model(scenario, number).inputs
+        self.profile = build_profile(scenario) if number == 1 and scenario.vehicles else None
+        self.stamps = dict.fromkeys(scenario.neighbours(number), -1)
         """The step of the newest packet held from each neighbour."""
-        self._forecasts: Mapping[int, Forecast] = {}
+        self.link_weights: Mapping[int, float] = {}
+        """What the last plan asked of the network controller."""
+        self._foretold: tuple[int, Mapping[int, Forecast]] = 0, {}
+        self._checked = has_plugin(scenario, number)
+        self.controller: Controller
+        if self._checked:
+            plugin: Any = load_plugin("controller.kind", scenario.controller.kind, Controller)
+            self.controller = plugin(scenario, number)
+        elif scenario.subsystems or scenario.controller.kind == "tube_mpc":
+            self.controller = build_tube_controller(scenario, number, self.profile)
+        else:
+            self.controller = build_road_controller(scenario, number, self.profile, realtime)
+        self._receiving = 0.0
 
     def receive(self, packet: Packet) -> None:
         """Take a packet that the radio delivered."""
+        started = time.perf_counter()
         self.stamps[packet.sender] = packet.step
         self.controller.receive(packet)
+        self._receiving += time.perf_counter() - started
 
     def step(
         self, measurement: Measurement, forecasts: Mapping[int, Forecast]
@@ -31,19 +58,31 @@ class Vehicle:
         """Return the input to apply and the packet to offer to the radio."""
         started = time.perf_counter()
         plan = self.controller.plan(measurement, forecasts)
-        solve_ms = 1e3 * (time.perf_counter() - started)
-        step, ahead = measurement.step, self.number - 1
-        age = step - self.stamps[ahead] if ahead in self.stamps else None
-        foretold = int(self._forecasts[ahead].ahead[0]) if ahead in self._forecasts else None
-        self._forecasts = forecasts
-        promise = np.zeros((0, 0)) if plan.promise is None else plan.promise
+        solve_ms, self._receiving = 1e3 * (time.perf_counter() - started + self._receiving), 0.0
+        step, ahead, inputs = measurement.step, measurement.ahead, np.asarray(plan.inputs, float)
+        if self._checked:
+            self._require_usable(inputs, step)
+        age = step - self.stamps[ahead] if ahead else None
+        (due, earlier), self._foretold = self._foretold, (step + 1, forecasts)
+        foretold = int(earlier[ahead].ahead[0]) if due == step and ahead in earlier else None
+        self.link_weights = plan.link_weights or {}
+        promise, backup = (
+            _NOTHING if part is None else part for part in (plan.promise, plan.backup)
+        )
         return (
-            Command(step, plan.inputs[0], plan.status, solve_ms, age, foretold),
-            Packet(self.number, step, measurement.state, plan.inputs, promise),
+            Command(step, inputs[0], plan.status, solve_ms, age, foretold, plan.clear, backup),
+            Packet(self.number, step, measurement.state, inputs, promise),
         )
 
-
-def build_vehicle(scenario: Scenario, number: int) -> Vehicle:
-    """Return a vehicle of the scenario."""
-    neighbours = [link.sender for link in scenario.links if link.receiver == number]
-    return Vehicle(number, build_tube_controller(scenario, number), neighbours)
+    def _require_usable(self, inputs: Any, step: int) -> None:
+        limits = self._inputs
+        shaped = inputs.ndim == 2 and len(inputs) and inputs.shape[1] == limits.dimension
+        if not (
+            shaped
+            and np.isfinite(inputs).all()
+            and (limits.rows @ inputs[0] <= limits.bounds + 1e-9).all()
+        ):
+            raise PlatoonError(
+                f"controller.kind: at step {step}, vehicle {self.number} must plan finite inputs of shape "
+                f"(steps, {limits.dimension}), the first within its limits; got {inputs.tolist()}"
+            )

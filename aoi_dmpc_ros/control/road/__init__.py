@@ -1,0 +1,1 @@
+"""Controllers for real platoons: similar vehicles, actuator lag and standstill."""

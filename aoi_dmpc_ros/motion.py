@@ -1,0 +1,179 @@
+"""The exact motion of a vehicle with actuator lag, which the plant and the safety bound share.
+
+``p' = v``, ``v' = a`` and ``lag a' = u - a``. A vehicle that cannot reverse stands while
+``v = 0`` and ``a <= 0``; its actuator goes on following the command. A greater state or
+command never puts the vehicle further back.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from scipy.optimize import brentq
+
+GRAVITY = 9.81
+
+State = tuple[float, float, float]
+"""Position, speed and the actuator's acceleration."""
+
+
+@dataclass(frozen=True)
+class Body:
+    """What a vehicle is and can do."""
+
+    length: float
+    lag: float
+    max_accel: float
+    max_brake: float
+    max_speed: float = math.inf
+    reverses: bool = False
+
+    def limit(self, command: float, speed: float, accel: float, step: float) -> float:
+        """Return the command cut to the input limits, and so that the speed limit holds."""
+        # The speed settles at v + lag a, which changes at the rate u.
+        governed = (self.max_speed - speed - self.lag * accel) / step
+        return max(min(command, self.max_accel, governed), -self.max_brake)
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Bounds on the error of each measurement, and of the model's acceleration."""
+
+    position: float = 0.0
+    speed: float = 0.0
+    accel: float = 0.0
+    range: float = 0.0
+    range_rate: float = 0.0
+    model: float = 0.0
+
+
+class Piece(NamedTuple):
+    """Motion under one command, from the time ``start`` until the next piece's."""
+
+    start: float
+    position: float
+    speed: float
+    accel: float
+    command: float
+    lag: float
+
+    def at(self, time: float) -> State:
+        """Return the state at a time."""
+        start, p, v, a, u, lag = self
+        t = time - start
+        if lag == 0.0:
+            return p + (v + u * t / 2.0) * t, v + u * t, u
+        rise, excess = -math.expm1(-t / lag), a - u
+        return (
+            p + (v + u * t / 2.0) * t + excess * lag * (t - lag * rise),
+            v + u * t + excess * lag * rise,
+            a - excess * rise,
+        )
+
+
+Path = list[Piece]
+
+
+def _release(accel: float, command: float, lag: float) -> float:
+    """Return how long an actuator takes to stop braking."""
+    return lag * math.log1p(-min(accel, 0.0) / command) if command > 0.0 else math.inf
+
+
+def _stop(piece: Piece, end: float) -> float | None:
+    """Return when a moving piece comes to rest, if it does by ``end``."""
+    start, _, v, a, u, lag = piece
+    # The speed is least when the actuator stops braking, and under braking it is 0 by `latest`.
+    latest = start + (_release(a, u, lag) if u >= 0.0 else (v + max(a - u, 0.0) * lag) / -u)
+    last = min(latest, end)
+    if (u >= 0.0 or end < latest) and piece.at(last)[1] >= 0.0:
+        return None
+    # Newton's method cannot overshoot from the left on a convex speed, or the right on a concave.
+    time = start if a < u else last
+    for _ in range(60):
+        _, speed, accel = piece.at(time)
+        if abs(speed) < 1e-12 or accel >= 0.0:
+            break
+        time -= speed / accel
+    return min(max(time, start), last)
+
+
+def drive(
+    state: State, command: float, lag: float, start: float, end: float, reverses: bool = False
+) -> tuple[Path, State]:
+    """Return the path under a constant command, and the state at ``end``.
+
+    ``end`` may be infinite for a command that brakes a vehicle that cannot reverse.
+    """
+    p, v, a = state if lag else (*state[:2], command)
+    moving = Piece(start, p, v, a, command, lag)
+    stop = None if reverses else start if v <= 0.0 and a <= 0.0 else _stop(moving, end)
+    if stop is None:
+        return [moving], moving.at(end)
+    p, _, a = moving.at(stop)
+    path = [moving] * (stop > start) + [Piece(stop, p, 0.0, 0.0, 0.0, 0.0)]
+    release = stop + _release(a, command, lag)
+    if release < end:
+        path.append(Piece(release, p, 0.0, 0.0, command, lag))
+        return path, path[-1].at(end)
+    return path, (
+        p,
+        0.0,
+        command + (a - command) * math.exp((stop - end) / lag) if lag else command,
+    )
+
+
+def piece_at(path: Path, time: float) -> Piece:
+    """Return the piece in force at a time."""
+    for piece in reversed(path):
+        if piece.start <= time:
+            return piece
+    return path[0]
+
+
+def _crossings(
+    function: Callable[[float], float], knots: list[float], rising_only: bool
+) -> list[float]:
+    """Return the zeros of a function that is monotone between the knots."""
+    points = [(knot, function(knot)) for knot in knots]
+    return [
+        brentq(function, left, right, xtol=1e-9)
+        for (left, first), (right, last) in pairwise(points)
+        if first < 0.0 < last or (last < 0.0 < first and not rising_only)
+    ]
+
+
+def _turning_points(front: Piece, rear: Piece, start: float, end: float) -> list[float]:
+    """Return the times at which the distance between two pieces has a local minimum.
+
+    Its third derivative is a difference of two exponentials, so it has at most one zero. That
+    brackets the zeros of the second derivative, and those bracket the zeros of the first.
+    """
+    knots = [start, end]
+    if front.lag and rear.lag and front.lag != rear.lag:
+        jerks = [(piece.command - piece.at(start)[2]) / piece.lag for piece in (front, rear)]
+        if jerks[0] * jerks[1] > 0.0:
+            equal = start + math.log(jerks[0] / jerks[1]) / (1.0 / front.lag - 1.0 / rear.lag)
+            if start < equal < end:
+                knots.insert(1, equal)
+    bends = _crossings(lambda t: front.at(t)[2] - rear.at(t)[2], knots, rising_only=False)
+    return _crossings(
+        lambda t: front.at(t)[1] - rear.at(t)[1], [start, *bends, end], rising_only=True
+    )
+
+
+def least_distance(front: Path, rear: Path, start: float, end: float = math.inf) -> float:
+    """Return the least lead of ``front`` over ``rear`` at any time from ``start`` to ``end``.
+
+    With no ``end``, both paths must end at rest.
+    """
+    knots = sorted({start, *(piece.start for piece in front + rear if start < piece.start < end)})
+    knots.append(knots[-1] if end == math.inf else end)
+    least = piece_at(front, start).at(start)[0] - piece_at(rear, start).at(start)[0]
+    for left, right in pairwise(knots):
+        ahead, behind = piece_at(front, left), piece_at(rear, left)
+        turns = _turning_points(ahead, behind, left, right) if right > left else []
+        for time in (*turns, right):
+            least = min(least, ahead.at(time)[0] - behind.at(time)[0])
+    return least

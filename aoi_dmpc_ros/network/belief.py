@@ -1,0 +1,25 @@
+"""Estimates hidden chain states from deliveries alone."""
+
+import numpy as np
+
+from aoi_dmpc_ros.signals import Array, BoolArray
+
+
+def update_belief(
+    belief: Array,
+    success: Array,
+    transition: Array,
+    sent: BoolArray,
+    delivered: BoolArray,
+    shared: bool,
+) -> Array:
+    """Return the distribution of each link's state at the next step, given a slot's outcome.
+
+    This is the forward step of a hidden Markov model; ``belief`` and ``success`` have shape
+    (links, states). An outcome that the model calls impossible teaches nothing.
+    """
+    likelihood = np.where(sent[:, None], np.where(delivered[:, None], success, 1.0 - success), 1.0)
+    posterior = belief * (likelihood.prod(axis=0) if shared else likelihood)
+    posterior = np.where(posterior.sum(axis=1, keepdims=True) > 0.0, posterior, belief)
+    posterior /= posterior.sum(axis=1, keepdims=True)
+    return (posterior[:, None, :] @ transition)[:, 0]

@@ -1,0 +1,28 @@
+"""Tells whether two processes, perhaps on different hosts, were given the same scenario."""
+
+import hashlib
+import json
+from pathlib import Path
+
+from aoi_dmpc_ros.errors import InputError
+from aoi_dmpc_ros.scenario.schema import Scenario
+
+
+def _file_digest(path: str) -> str:
+    digest = hashlib.sha256()
+    try:
+        with Path(path).open("rb") as file:
+            while block := file.read(1 << 20):
+                digest.update(block)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    return digest.hexdigest()
+
+
+def scenario_digest(scenario: Scenario) -> str:
+    """Return a digest in which data files count by their content, wherever they lie."""
+    data = scenario.model_dump()
+    for section, key in ((data["leader"]["trace"], "file"), (data["network"]["link"], "log")):
+        if section and section[key]:
+            section[key] = _file_digest(section[key])
+    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:16]

@@ -1,0 +1,53 @@
+"""Keeps malformed and untimely packets away from a controller."""
+
+import numpy as np
+
+from aoi_dmpc_ros.scenario.fields import LARGEST, MAX_HORIZON, first_step
+from aoi_dmpc_ros.scenario.schema import Scenario
+from aoi_dmpc_ros.signals import Packet
+from aoi_dmpc_ros.simulation.tube import linear_model
+
+_LATEST = 1.0
+"""Seconds that a packet may take beyond the scenario's delay."""
+_FARTHEST = 1e3 * LARGEST
+
+
+class Screen:
+    """Judges the packets that reach one vehicle. It cannot tell a plausible lie from the truth."""
+
+    def __init__(self, scenario: Scenario, number: int) -> None:
+        self._models = {name: linear_model(scenario, name) for name in scenario.neighbours(number)}
+        self._newest = dict.fromkeys(self._models, -1)
+        self._oldest_age = (
+            1
+            + first_step(scenario.network.delay, scenario.step)
+            + first_step(_LATEST, scenario.step)
+        )
+        self._platoon = scenario.vehicles is not None
+
+    def objection(self, packet: Packet, step: int) -> str | None:
+        """Return what is wrong with a packet that arrives in ``step``, or else note it as heard."""
+        model = self._models.get(packet.sender)
+        if model is None:
+            return "is not from a neighbour"
+        if packet.step <= self._newest[packet.sender]:
+            return "is a repeat, or out of order"
+        # A neighbour can be a step ahead, while our own state for that step is on its way.
+        if packet.step > step + 1:
+            return "is stamped in the future"
+        if packet.step < step - self._oldest_age:
+            return "is late"
+        plan, promise, inputs = packet.plan, packet.promise, model.inputs
+        if (
+            packet.state.shape != (3 if self._platoon else len(model.A),)
+            or not 1 <= len(plan) <= 10 * MAX_HORIZON
+            or plan.shape[1] != inputs.dimension
+            or promise.shape not in ((0, 0), (len(plan), len(inputs.bounds)))
+        ):
+            return "has wrong lengths"
+        if not all((np.abs(part) < _FARTHEST).all() for part in (packet.state, plan, promise)):
+            return "holds a number that is not finite"
+        if (inputs.rows @ plan[0] > inputs.bounds + 1e-6).any():
+            return "has an input beyond its sender's limits"
+        self._newest[packet.sender] = packet.step
+        return None

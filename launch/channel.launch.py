@@ -1,0 +1,8 @@
+"""Starts ``lossy_channel`` alone."""
+
+from aoi_dmpc_ros.nodes.launching import part_description
+
+
+def generate_launch_description():
+    """Return the node."""
+    return part_description("lossy_channel")

@@ -12,7 +12,10 @@ _GROUPED = {
     ",": re.compile(r"[-+]?[1-9]\d{0,2}([. ']\d{3})+(,\d+)?"),
 }
 _TYPOGRAPHY = str.maketrans("\u2212\u00a0\u202f\u2009\u2019", "-   '")
-DATE = r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.](?:\d\d?|[A-Za-z]{3})[-/.]\d\d(?:\d\d)?"
+DATE = (
+    r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.](?:\d\d?|[A-Za-z]{3})[-/.]\d\d(?:\d\d)?"
+    r"|(?:\d\d? [A-Za-z]{3,9}|[A-Za-z]{3,9} \d\d?),? \d{4}"
+)
 _TIME = re.compile(
     rf"(?:(?P<date>{DATE})(?:T|,? +))?(?:(?P<hours>\d{{1,6}}):)?(?P<minutes>\d{{1,6}}):"
     r"(?P<seconds>[0-6]\d(?:[.,]\d+)?) ?(?P<half>[AP]M)?"

@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 SPEED_UNITS = {"m/s": 1.0, "km/h": 1.0 / 3.6, "mph": 0.44704, "ft/s": 0.3048, "kn": 1852 / 3600}
-TIME_UNITS = {"h": 3600.0, "min": 60.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+TIME_UNITS = {"d": 86400.0, "h": 3600.0, "min": 60.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 
 _SPELLINGS = {
     "m/s": r"mps|ms 1|(m|met(er|re)s?) (per |p )?(s|secs?|seconds?)",
@@ -18,16 +18,19 @@ _SPELLINGS = {
     "s": r"s|secs?|seconds?|sek|sekunden",
     "min": r"mins?|minutes?",
     "h": r"h|hrs?|hours?",
+    "d": r"days",
 }
 _QUANTITIES = {
     "speed": r"v|vx|vel|velocity|speed|spd|geschwindigkeit|vitesse|velocidad|velocita|snelheid",
     "time": r"t|ts|time|timestamp|stamp|datetime|clock|elapsed|epoch|utc|secs?|seconds|millis"
     r"|arrival|arrived|zeit|zeitstempel|uhrzeit|temps|tiempo|tempo|tijd",
-    "delivered": r"delivered|received|recv|rx|success|ok|ack|acked|status",
+    "delivered": r"delivered|received|recv|rx|success|ok|ack|acked",
     "lost": r"lost|loss|dropped|drop|missed",
     "sequence": r"seq|seqno|seqnum|seqnr|sequence|sn|counter|cnt|msgcnt"
     r"|(msg|message|packet|pkt|frame) (count|id|no|nr|num|number)|^(packet|frame)$",
 }
+_NO_PLAIN_UNIT = re.compile(r"\b((mm|hh) (mm|ss)|s 2|0 0*1|x?10+)\b")
+"""A clock's pattern, an acceleration, or a scaled unit such as 0.1 km/h."""
 _OTHER_SPEEDS = re.compile(r"\b(engine|motor|rpm|wind|air|vair|limit|yaw|angular|accuracy)\b")
 
 
@@ -45,7 +48,7 @@ def _has(pattern: str, heading: str) -> bool:
 
 def unit_in(heading: str, units: dict[str, float]) -> str | None:
     """Return which of ``units`` a heading states."""
-    if re.search(r"\b(mm|hh) (mm|ss)\b|\bs 2\b", words(heading)):
+    if _NO_PLAIN_UNIT.search(words(heading)):
         return None
     return next(
         (unit for unit, spelt in _SPELLINGS.items() if unit in units and _has(spelt, heading)), None

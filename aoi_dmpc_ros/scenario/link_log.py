@@ -1,5 +1,6 @@
 """Reads a radio log: a flag per packet sent, or a counter or a time per packet received."""
 
+import re
 import reprlib
 from array import array
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from aoi_dmpc_ros.scenario.cells import FLAGS, OUTCOMES, is_value, number
-from aoi_dmpc_ros.scenario.headings import quantity
+from aoi_dmpc_ros.scenario.headings import quantity, words
 from aoi_dmpc_ros.scenario.packets import places_by_counter, places_by_time, sending_period
 from aoi_dmpc_ros.scenario.sheets import MAX_TABLE_BYTES
 from aoi_dmpc_ros.scenario.table import Table, read_table
@@ -18,6 +19,8 @@ from aoi_dmpc_ros.scenario.times import TimeColumn
 from aoi_dmpc_ros.signals import Array, BoolArray
 
 MAX_PACKETS = 5_000_000
+_ARRIVAL = r"(t |time )?(arrival|arrived|rx|recv|received?)( (time|timestamp|at))?( [mun]?s)?"
+_LINK = r"(sender|receiver|source|src|link|node|station|vehicle)( id)?"
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,8 @@ def _kind(table: Table, column: int) -> str | None:
     """Return ``flag``, ``sequence`` or ``time``, by the column's heading and its first cells."""
     cells = [row[column].lower() for row in table.sample if row[column]]
     named = quantity(table.headings[column])
+    if named in ("delivered", "lost") and not any(map(is_value, cells)):
+        return "flag"
     if 2 * sum(cell in FLAGS or cell in OUTCOMES for cell in cells) > len(cells):
         return "flag" if named not in ("time", "sequence") or len(cells) > 3 else named
     if 2 * sum(map(is_value, cells)) <= len(cells):
@@ -59,7 +64,12 @@ def _choose(table: Table, wanted: str | None) -> tuple[int, str]:
     ):
         found = [column for column, held in enumerate(kinds) if held == kind]
         if any(table.headings) and len(kinds) > 1:
-            found = [column for column in found if quantity(table.headings[column]) in names]
+            found = [
+                column
+                for column in found
+                if quantity(table.headings[column]) in names
+                or table.sample[0][column].lower() in OUTCOMES
+            ]
         if len(found) > 1:
             raise table.problem(None, f"{table.listing(found)} could each serve; name the column")
         # An unnamed column of flags beside the times would make every packet seem delivered.
@@ -83,6 +93,10 @@ def _flag(table: Table, line: int, cell: str, column: int, inverted: bool) -> bo
     return bool(value) != inverted
 
 
+def _matching(table: Table, pattern: str) -> list[int]:
+    return [c for c, heading in enumerate(table.headings) if re.fullmatch(pattern, words(heading))]
+
+
 def _columns(table: Table, column: int, kind: str) -> tuple[Array, TimeColumn | None]:
     """Return the flags or the counters, and the times if the log has them."""
     timed = [column] if kind == "time" else [
@@ -95,9 +109,15 @@ def _columns(table: Table, column: int, kind: str) -> tuple[Array, TimeColumn | 
     ]  # fmt: skip
     clock = TimeColumn(table, timed[0]) if timed else None
     values, inverted = array("d"), quantity(table.headings[column]) == "lost"
+    # A sender's log may list every counter, with a time of arrival for those that arrived.
+    needed = [column] if kind == "time" else _matching(table, _ARRIVAL) * (kind == "sequence")
+    links, first = _matching(table, _LINK), table.sample[0]
     for line, cells in table.rows():
-        if kind == "time" and not cells[column]:
+        if not all(cells[other] for other in needed):
             continue
+        for other in links:
+            if cells[other] != first[other]:
+                raise table.problem(line, f"{table.label(other)} changes; keep one link's rows")
         if clock is not None and clock.add(line, cells) < 0.0 and kind == "time":
             raise table.problem(line, "time goes back; keep one run of one sender, in order")
         if kind == "flag":
@@ -128,7 +148,7 @@ def _read(path: Path, period: float | None, wanted: str | None, stamp: tuple[int
     column, kind = _choose(table, wanted)
     values, clock = _columns(table, column, kind)
     times = None if clock is None else clock.seconds()
-    if clock is not None and not clock.form and np.median(np.diff(clock.seconds())) >= 5.0:
+    if clock is not None and clock.odd_step(5.0):
         if kind == "time":
             raise table.problem(
                 None, f"{table.label(column)} states no unit; head it 'time [ms]' or 'time [s]'"

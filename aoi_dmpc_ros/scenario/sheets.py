@@ -13,7 +13,7 @@ from pathlib import Path
 
 from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.scenario.cells import DATE, is_value
-from aoi_dmpc_ros.scenario.text import encoding_of, read_lines
+from aoi_dmpc_ros.scenario.text import MAX_LINE, encoding_of, read_lines
 
 MAX_TABLE_BYTES = 256 << 20
 SAMPLE_ROWS = 400
@@ -47,6 +47,22 @@ def split(line: str, separator: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
+def _holds_separator(cell: str) -> bool:
+    return "," in cell and not is_value(cell)
+
+
+def _records(lines: Iterator[tuple[int, str]], separator: str) -> Iterator[tuple[int, str]]:
+    """Join the lines of a quoted cell that has line breaks."""
+    opening = re.compile(rf'(^|{re.escape(separator or ",")}) *"([^"]|"")*$')
+    for number, line in lines:
+        inside = line.count('"') % 2 and opening.search(line) and not COMMENT.match(line)
+        while inside:
+            if len(line) > MAX_LINE or (following := next(lines, None)) is None:
+                raise csv.Error(f"line {number}: opens a quote that is never closed")
+            line, inside = f"{line} {following[1]}", following[1].count('"') % 2 == 0
+        yield number, line
+
+
 def _separator(lines: list[str]) -> str:
     """Judge by the later lines, which are data. Commas come last, as they may be decimal."""
     lines = [line for line in lines if not COMMENT.match(line)]
@@ -59,6 +75,8 @@ def _separator(lines: list[str]) -> str:
             trailing = any(cell[-1] in ",;" for cell in cells)
             if separator in ("\t", ";", "|") and shares[separator] and not trailing:
                 return separator
+            if separator == " " and shares.get(",") and any(map(_holds_separator, cells)):
+                del shares[separator]
     titles = [line for line in lines if not any(map(is_value, split(line, ",")))]
     if shares.get("") == 1.0 and titles and not any("," in line for line in titles):
         return ""  # One heading, over numbers with decimal commas.
@@ -70,9 +88,12 @@ def _text(path: Path) -> Sheet:
     separator = _separator([line for _, line in islice(read_lines(path, encoding), SAMPLE_ROWS)])
 
     def rows() -> Iterator[Row]:
-        for number, line in read_lines(path, encoding):
-            if any(cells := split(line, separator)):
-                yield number, cells
+        try:
+            for number, line in _records(read_lines(path, encoding), separator):
+                if any(cells := split(line, separator)):
+                    yield number, cells
+        except csv.Error as error:
+            raise InputError(f"{path}: {error}") from None
 
     return Sheet(f"{encoding}, {SEPARATORS.get(separator, 'one column')}", rows)
 

@@ -13,6 +13,7 @@ from aoi_dmpc_ros.scenario.headings import is_unit, quantity, words
 from aoi_dmpc_ros.scenario.sheets import COMMENT, SAMPLE_ROWS, Row, Sheet, open_sheet, split
 
 _AFTER_UNIT = re.compile(r"(?:(?<=[])])|(?<=\bs)|(?<=\bsec)|(?<=\bsecs))[\s,]+(?=\w)")
+_TOTALS = ("total", "sum", "mean", "average", "min", "max")
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,8 @@ class Table:
         for line, cells in self.sheet.rows():
             if line < self.first_line or COMMENT.match(cells[0]):
                 continue
-            if sum(map(bool, cells)) == 1 < width and cells[0][:1].isalpha():
+            remark = sum(map(bool, cells)) == 1 < width and re.match(r"[^-+.\d]", cells[0])
+            if remark or cells[0].lower().rstrip(":") in _TOTALS:
                 closing = closing or (line, cells[0])  # Fine as the file's last words.
                 continue
             if closing:

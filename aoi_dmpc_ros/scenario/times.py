@@ -12,7 +12,7 @@ from aoi_dmpc_ros.signals import Array
 
 _UNIX_YEARS = (0.9e9, 4.2e9)
 """From 1998 to 2103, in seconds. The size of such a number tells its unit."""
-_LONGEST = 1e9
+_LONGEST, _SHORTEST_STEP = 1e9, 0.0009
 
 
 class TimeColumn:
@@ -58,6 +58,12 @@ class TimeColumn:
     def form(self) -> str:
         """The unit or the notation; empty for bare numbers, which are taken as seconds."""
         return self._reading()[1]
+
+    def odd_step(self, longest: float) -> float | None:
+        """Return the usual step of bare numbers, if it is one that seconds would not have."""
+        step = float(np.median(np.diff(self._values)))
+        odd = 0.0 < step < _SHORTEST_STEP or (step >= longest and len(self._values) > 10)
+        return step if odd and not self.form else None
 
     def seconds(self) -> Array:
         """Return the times from the first, to the microsecond."""

@@ -46,7 +46,7 @@ def _choose(table: Table, trace: Trace, name: str) -> int:
     if wanted is not None:
         return table.column(wanted, key)
     filled = [c for c in range(len(table.headings)) if any(is_value(r[c]) for r in table.sample)]
-    named = [column for column in table.holding(name) if column in filled]
+    named = [column for column in table.holding(name) if column in filled] or table.holding(name)
     if len(named) > 1:
         raise table.problem(None, f"the {name} may be in {table.listing(named)}; set {key}")
     if named:
@@ -60,8 +60,8 @@ def _choose(table: Table, trace: Trace, name: str) -> int:
         if rising:
             return rising[0] if name == "time" else filled[filled[0] == rising[0]]
     advice = f"set {key}" + (f", or {_NO_TIMES}" if name == "time" else "")
-    among = f"among {table.listing()}" if any(table.headings) else "and no headings"
-    raise table.problem(None, f"has no {name} column that can be told {among}; {advice}")
+    cause = f"no heading names it: {table.listing()}" if any(table.headings) else "it has no headings"
+    raise table.problem(None, f"cannot tell a {name} column, since {cause}; {advice}")
 
 
 def _unit(table: Table, column: int | None, name: str, given: str | None) -> str | None:
@@ -140,16 +140,15 @@ def _timed(table: Table, trace: Trace) -> tuple[Array, Array, int, list[str]]:
         before = cells
     if len(speeds) < 2:
         raise table.problem(None, "must have at least two rows with a time and a speed")
-    times = clock.seconds()
-    steps = np.diff(times)
-    if steps.min() <= 0.0:
-        raise table.problem(None, f"has times less than 1 us apart; check {_KEY}time_unit")
-    if not clock.form and len(steps) >= 10 and np.median(steps) >= 10.0:
+    if step := clock.odd_step(10.0):
         raise table.problem(
             None,
-            f"{table.label(at)} rises in steps of {np.median(steps):g} and states no unit; "
+            f"{table.label(at)} rises in steps of {step:g} and states no unit; "
             f"set {_KEY}time_unit to one of {', '.join(TIME_UNITS)}",
         )
+    times = clock.seconds()
+    if np.diff(times).min() <= 0.0:
+        raise table.problem(None, f"has times less than 1 us apart; check {_KEY}time_unit")
     notes = [f"time from {table.label(at)}, as {clock.form or 's'}"]
     notes += [f"{skipped} rows with no speed are left out"] * bool(skipped)
     return times, np.array(speeds), column, notes

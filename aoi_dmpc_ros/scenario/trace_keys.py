@@ -25,7 +25,7 @@ class Trace(Section):
     speed_unit: Literal["m/s", "km/h", "mph", "ft/s", "kn"] | None = Field(
         None, description="Needed unless the file states it."
     )
-    time_unit: Literal["h", "min", "s", "ms", "us", "ns"] | None = Field(
+    time_unit: Literal["d", "h", "min", "s", "ms", "us", "ns"] | None = Field(
         None, description="Of times that are bare numbers, if they are not seconds."
     )
     time_column: Column | None = Field(None, description="Its heading, or its number from 1.")

@@ -12,6 +12,7 @@ MAX_VALUES = 200_000
 
 _INT, _FLOAT = "tag:yaml.org,2002:int", "tag:yaml.org,2002:float"
 _KEPT = ("tag:yaml.org,2002:null", "tag:yaml.org,2002:merge")
+_INVISIBLE = {"\t": "write spaces for its tabs", "\xa0": "write spaces for its no-break spaces"}
 _SCALARS = (
     ("tag:yaml.org,2002:bool", r"true|True|TRUE|false|False|FALSE"),
     (_INT, r"[-+]?[0-9]{1,30}"),
@@ -93,7 +94,8 @@ def parse_yaml(text: str, source: str) -> Any:
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
         cause = ", ".join(filter(None, [error.context, error.problem]))
-        raise InputError(f"{source}: {line}is not valid YAML: {cause}") from None
+        hints = [hint for character, hint in _INVISIBLE.items() if character in text]
+        raise InputError("; ".join([f"{source}: {line}is not valid YAML: {cause}", *hints])) from None
     except (yaml.YAMLError, ValueError) as error:
         raise InputError(f"{source}: {str(error).splitlines()[0]}") from None
     except (TypeError, AttributeError, LookupError):

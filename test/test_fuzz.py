@@ -18,7 +18,7 @@ from aoi_dmpc_ros.scenario.trace_keys import Trace
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 PIECES = [
-    *(bytes([byte]) for byte in b"\0\t\n\r \"#%&*,-.019:;[]{}|!e\xff"),
+    *(bytes([byte]) for byte in b'\0\t\n\r "#%&*,-.019:;[]{}|!e\xff'),
     *(b"1e308", b"-1e308", b"1e-320", b"nan", b".inf", b"9" * 40, b"\xef\xbb\xbf", b"\xe2\x88\x92"),
     *(b"2024-13-45 10:00:00", b"99:99", b"time", b"km/h", b"null", b"!!binary ", b"<<: ", b"true"),
 ]

@@ -68,7 +68,9 @@ def test_forms_of_one_log(tmp_path, name):
 
 
 def test_times_reveal_a_loss_longer_than_the_counter(tmp_path):
-    log = read(tmp_path, "time,seq", [f"{k / 10},{k % 128}" for k in (*range(200), *range(500, 600))])
+    log = read(
+        tmp_path, "time,seq", [f"{k / 10},{k % 128}" for k in (*range(200), *range(500, 600))]
+    )
     assert burst_lengths(log.delivered).tolist() == [300]
 
 

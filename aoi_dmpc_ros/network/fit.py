@@ -52,7 +52,8 @@ def _outcomes(success: Array, transition: Array) -> Array:
 
 def beliefs(delivered: BoolArray, success: Array, transition: Array) -> Array:
     """Return the state's distribution before each packet, given the packets before it."""
-    return _messages(_outcomes(success, transition)[delivered.astype(int)])[0]
+    possible = success.clip(1e-12, 1.0 - 1e-12)  # A log may show what the chain rules out.
+    return _messages(_outcomes(possible, transition)[delivered.astype(int)])[0]
 
 
 def _log_likelihood(delivered: BoolArray, before: Array, success: Array) -> float:

@@ -60,7 +60,9 @@ def _choose(table: Table, trace: Trace, name: str) -> int:
         if rising:
             return rising[0] if name == "time" else filled[filled[0] == rising[0]]
     advice = f"set {key}" + (f", or {_NO_TIMES}" if name == "time" else "")
-    cause = f"no heading names it: {table.listing()}" if any(table.headings) else "it has no headings"
+    cause = (
+        f"no heading names it: {table.listing()}" if any(table.headings) else "it has no headings"
+    )
     raise table.problem(None, f"cannot tell a {name} column, since {cause}; {advice}")
 
 

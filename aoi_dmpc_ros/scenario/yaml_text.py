@@ -95,7 +95,9 @@ def parse_yaml(text: str, source: str) -> Any:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
         cause = ", ".join(filter(None, [error.context, error.problem]))
         hints = [hint for character, hint in _INVISIBLE.items() if character in text]
-        raise InputError("; ".join([f"{source}: {line}is not valid YAML: {cause}", *hints])) from None
+        raise InputError(
+            "; ".join([f"{source}: {line}is not valid YAML: {cause}", *hints])
+        ) from None
     except (yaml.YAMLError, ValueError) as error:
         raise InputError(f"{source}: {str(error).splitlines()[0]}") from None
     except (TypeError, AttributeError, LookupError):

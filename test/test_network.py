@@ -1,10 +1,11 @@
 """The channel and the network controller in closed loop."""
 
 import itertools
-from dataclasses import replace
 
 import numpy as np
 import pytest
+from radio_trials import BURSTY
+from radio_trials import radio as run_radio
 
 from aoi_dmpc_ros.errors import DesignError
 from aoi_dmpc_ros.network.admissible import Admissible
@@ -12,26 +13,14 @@ from aoi_dmpc_ros.network.guard import AgeGuard, least_guaranteed_age
 from aoi_dmpc_ros.network.links import Links
 from aoi_dmpc_ros.scenario.load import load_scenario
 from aoi_dmpc_ros.signals import Link
-from aoi_dmpc_ros.simulation.radio import build_channel, build_network_controller
+from aoi_dmpc_ros.simulation.radio import build_channel
 from aoi_dmpc_ros.simulation.world import build_plant
 
 START = build_plant(load_scenario("paper")).truth
-BURSTY = {"success": [0.95, 0.3], "transition": [[0.98, 0.02], [0.1, 0.9]]}
 
 
 def radio(steps, overrides):
-    """Return the ages (step, link) and forecasts (step, link, lead) of the radio alone."""
-    scenario = load_scenario("paper", overrides)
-    channel, controller = build_channel(scenario), build_network_controller(scenario)
-    truth = build_plant(scenario).truth
-    ages, forecasts = [], []
-    for step in range(steps):
-        now = replace(truth, step=step)
-        schedule = controller.step(channel.report, now)
-        ages.append(channel.report.ages)
-        forecasts.append([schedule.forecasts[r][s].ahead for s, r in scenario.links])
-        channel.transmit(dict.fromkeys(schedule.senders), now)
-    return np.array(ages), np.array(forecasts)
+    return run_radio(load_scenario("paper", overrides), steps)[:2]
 
 
 def test_committed_forecasts_hold_and_never_grow():

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aoi_dmpc_ros.network.ages import Outlook, age_moments
+from aoi_dmpc_ros.network.ages import Outlook, age_moments, expected_ages
 from aoi_dmpc_ros.network.scheduler import Scheduler, SlotProblem, Slots
 from aoi_dmpc_ros.signals import Array, BoolArray
 
@@ -30,25 +30,47 @@ def relaxed(outlook: Outlook) -> Outlook:
     return Outlook(np.ones((links, 1)), outlook.ages, mean, np.ones((links, 1, 1)))
 
 
+def _fill(problem: SlotProblem, outlook: Outlook, in_time_order: bool) -> Slots:
+    """Give the next open slot, or the one that gains most, its best senders until none is left."""
+    free = list(range(len(problem.fixed), problem.horizon))
+    slots = problem.fixed + [frozenset()] * len(free)
+    sends = problem.link_use(slots)
+    gains = sending_gains(outlook, sends)
+    while True:
+        by_sender = gains[free[:1] if in_time_order else free] @ problem.by_sender
+        index = int(problem.admissible.best_totals(by_sender).argmax()) if len(by_sender) > 1 else 0
+        slot = free.pop(index)
+        slots[slot] = problem.admissible.best(by_sender[index])
+        if not free:
+            return slots
+        sends[slot] = changed = problem.link_use([slots[slot]])[0]
+        gains[:, changed] = sending_gains(outlook.of_links(changed), sends[:, changed])
+
+
 @dataclass(frozen=True)
 class Greedy(Scheduler):
-    """Fixes the slot and the senders that lower the expected age most, again and again."""
+    """Fixes the slot and the senders that lower the expected age most, again and again.
+
+    That order favours the middle of the horizon and leaves the first slot to whoever remains,
+    which re-planning repeats at every step. So the slots are also filled in time order, and
+    the better of the two schedules stands.
+    """
 
     exact: bool = True
+    """If false, the paper's own scheme: the relaxed objective, and its order alone."""
 
     def plan(self, problem: SlotProblem) -> Slots:
         """Return the senders of each open slot."""
-        outlook = problem.outlook if self.exact else relaxed(problem.outlook)
-        free = list(range(len(problem.fixed), problem.horizon))
-        slots = problem.fixed + [frozenset()] * len(free)
-        sends = problem.link_use(slots)
-        gains = sending_gains(outlook, sends)
-        while True:
-            by_sender = gains[free] @ problem.by_sender
-            index = int(problem.admissible.best_totals(by_sender).argmax())
-            slot = free.pop(index)
-            slots[slot] = problem.admissible.best(by_sender[index])
-            if not free:
-                return slots[len(problem.fixed) :]
-            sends[slot] = changed = problem.link_use([slots[slot]])[0]
-            gains[:, changed] = sending_gains(outlook.of_links(changed), sends[:, changed])
+        outlook, fixed = (
+            problem.outlook if self.exact else relaxed(problem.outlook),
+            len(problem.fixed),
+        )
+        slots = _fill(problem, outlook, in_time_order=False)
+        if self.exact and problem.horizon - fixed > 1:
+            other = _fill(problem, outlook, in_time_order=True)
+            first, second = (
+                expected_ages(outlook, problem.link_use(s)).sum(axis=0) @ problem.weights
+                for s in (slots, other)
+            )
+            slots = slots if first < second - 1e-9 else other
+        return slots[fixed:]

@@ -1,0 +1,113 @@
+"""The robust problem again, written from the paper's equations and solved by IPOPT.
+
+It simulates the dynamics symbolically and handles the deviations by LP duality, where the
+product stacks matrices and adds cuts. Only the terminal set and cost are taken over, as data.
+"""
+
+import itertools
+
+import numpy as np
+import pytest
+from random_systems import expectation, play, random_case
+
+ca = pytest.importorskip("casadi")
+MARGIN, FEEDBACK_SHARE = 1e-5, 1e-4
+
+
+def solve_with_casadi(case, record):
+    """Return the optimal cost and first input, and the cost as a function of ``v`` and ``K``."""
+    problem, H, k = case.problem, case.horizon, record.step
+    width = problem.own.B.shape[1]
+    v = ca.SX.sym("v", width, H)
+    u, gains, deviations, paths, planned = [v[:, n] for n in range(H)], [], [], [], []
+    for name, model in problem.neighbours.items():
+        first, state, nominal, bounds = expectation(case, record, name)
+        path = {first: ca.DM(state)}
+        for m in range(first, k + H):
+            delta = ca.SX.sym("delta", model.B.shape[1])
+            deviations.append(
+                (delta, model.inputs.rows, bounds[m] - model.inputs.rows @ nominal[m])
+            )
+            path[m + 1] = ca.DM(model.A) @ path[m] + ca.DM(model.B) @ (nominal[m] + delta)
+            for n in range(k + 1, k + H):
+                if m <= n - record.forecasts[name].ahead[n - k - 1]:
+                    gains.append(ca.SX.sym("eta", width, delta.numel()))
+                    u[n - k] = u[n - k] + gains[-1] @ delta
+        paths.append(path)
+        planned.append(nominal)
+    own = [ca.DM(record.state)]
+    for n in range(H):
+        own.append(ca.DM(problem.own.A) @ own[n] + ca.DM(problem.own.B) @ u[n])
+    X = [ca.vertcat(own[n], *(path[k + n] for path in paths)) for n in range(H + 1)]
+    xi, delta = ca.vertcat(*X[H - case.bound + 1 :]), ca.vertcat(*(d for d, _, _ in deviations))
+
+    cost, limits = ca.bilin(case.terminal.cost, xi, xi), []
+    for n in range(H):
+        inputs = ca.vertcat(v[:, n], *(nominal[k + n] for nominal in planned))
+        cost += ca.bilin(problem.state_weight, X[n], X[n]) + ca.bilin(
+            problem.input_weight, inputs, inputs
+        )
+        limits.append(ca.DM(problem.own.inputs.rows) @ u[n] - record.promised[n] + (n + 1) * MARGIN)
+        limits.append(
+            ca.DM(problem.constraints.rows) @ X[n + 1]
+            - problem.constraints.bounds
+            + (n + 1) * MARGIN
+        )
+    limits = ca.vertcat(
+        *limits, ca.DM(case.terminal.region.rows) @ xi - case.terminal.region.bounds
+    )
+    cost, worst = (ca.substitute(e, delta, ca.DM.zeros(delta.shape)) for e in (cost, limits))
+    curvature = np.linalg.eigvalsh(ca.evalf(ca.hessian(cost, ca.vec(v))[0]).full())[-1]
+
+    duals, equalities = [], []
+    for part, rows, room in deviations:
+        duals.append(ca.SX.sym("lambda", limits.numel(), len(rows)))
+        equalities.append(ca.vec(duals[-1] @ ca.DM(rows) - ca.densify(ca.jacobian(limits, part))))
+        worst = worst + duals[-1] @ ca.DM(room)
+    K, duals, equalities = (
+        ca.veccat(ca.SX(0, 1), *gains),
+        ca.veccat(*duals),
+        ca.vertcat(*equalities),
+    )
+    size = ca.SX.sym("size")
+    total = cost + FEEDBACK_SHARE * curvature / 2 * size
+    nlp = {
+        "x": ca.veccat(v, K, duals),
+        "f": ca.substitute(total, size, ca.sumsqr(K)),
+        "g": ca.vertcat(worst, equalities),
+    }
+    options = {
+        "ipopt": {"print_level": 0, "sb": "yes", "tol": 1e-9, "bound_relax_factor": 0.0},
+        "print_time": False,
+    }
+    solver = ca.nlpsol("robust", "ipopt", nlp, options)
+    answer = solver(
+        lbx=[-np.inf] * (v.numel() + K.numel()) + [0.0] * duals.numel(),
+        lbg=[-np.inf] * worst.numel() + [0.0] * equalities.numel(),
+        ubg=0.0,
+    )
+    assert solver.stats()["success"]
+    return (
+        float(answer["f"]),
+        answer["x"].full()[:width, 0],
+        ca.Function("cost", [ca.vec(v), size], [total]),
+    )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_both_formulations_agree(seed):
+    records = list(play(seed, 12))
+    # The step that leans most on feedback, where there is most to get wrong, and two others.
+    chosen = max(records, key=lambda record: np.abs(record.policy.feedback).sum())
+    for record in itertools.chain([chosen], records[::11]):
+        optimum, first_input, cost_of = solve_with_casadi(random_case(seed), record)
+        ours = float(cost_of(record.policy.nominal, (record.policy.feedback**2).sum()))
+        assert ours == pytest.approx(optimum, rel=1e-5, abs=1e-5)
+        assert record.policy.nominal[: len(first_input)] == pytest.approx(first_input, abs=1e-3)
+
+
+def test_the_random_problems_need_feedback():
+    used = [
+        max(np.abs(r.policy.feedback).max() for r in play(seed, 12)) > 0.01 for seed in range(12)
+    ]
+    assert sum(used) >= 6

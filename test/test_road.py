@@ -1,0 +1,172 @@
+"""``safe_mpc`` and the baselines in named manoeuvres."""
+
+import importlib.util
+
+import numpy as np
+import pytest
+from helpers import simulate
+from safety_trials import trial
+
+from aoi_dmpc_ros import api
+from aoi_dmpc_ros.control.road import safe_mpc
+from aoi_dmpc_ros.scenario.load import shipped_scenarios
+
+NONLINEAR = importlib.util.find_spec("casadi") is not None
+
+
+def run(name, overrides=None):
+    return api.run(api.load_scenario(name, overrides))
+
+
+def test_never_closer_than_min_gap():
+    margins = np.array([trial(seed, NONLINEAR) for seed in range(120)])
+    assert margins.min() >= 0.0
+    assert (margins < 0.05).mean() > 0.2, "the trials no longer press against the bound"
+
+
+def test_the_trials_do_find_a_bound_that_is_slightly_wrong(monkeypatch):
+    right = safe_mpc.stays_behind
+    monkeypatch.setattr(
+        safe_mpc, "stays_behind", lambda path, bounds, gap: right(path, bounds, gap - 0.01)
+    )
+    assert any(trial(seed, NONLINEAR) < 0.0 for seed in range(120))
+
+
+@pytest.mark.parametrize("name", shipped_scenarios())
+def test_shipped_scenarios_keep_their_limits(name):
+    scenario = api.load_scenario(name)
+    metrics = api.run(scenario, keep_steps=False).metrics
+    assert metrics["fallbacks"] == metrics["recoveries"] == 0
+    assert (
+        metrics["min_slack"] >= 0.0
+        if scenario.subsystems
+        else metrics["min_gap"] >= scenario.controller.min_gap
+    )
+
+
+def test_a_speed_wave_shrinks_at_short_gaps(shared):
+    result = run(shared / "scenarios" / "sine_clean.yaml")
+    amplitudes = np.ptp(result.states[450:, :, 2], axis=0)
+    assert result.gaps[450:, 1:].mean() <= 5.0
+    assert amplitudes[-1] <= amplitudes[0]
+
+
+def test_an_emergency_stop_on_bursty_links(shared):
+    for seed in range(4):
+        metrics = run(shared / "scenarios" / "braking_bursty.yaml", {"seed": seed}).metrics
+        assert metrics["min_gap"] >= 1.0 and metrics["mean_gap"] <= 19.0
+
+
+def test_an_announced_outage_is_met_gently(shared):
+    forecast, worst_case = (
+        run(
+            shared / "scenarios" / "announced_outage.yaml",
+            {"controller.ages": ages, "settle": 30.0},
+        ).metrics
+        for ages in ("forecast", "worst_case")
+    )
+    assert forecast["mean_gap"] <= worst_case["mean_gap"] / 2
+    assert forecast["settled_peak_brake"] <= 2.0
+
+
+def test_unlike_vehicles_finish_the_aggressive_cycle(shared):
+    result = run(shared / "scenarios" / "us06_wyoming.yaml")
+    assert result.states[-1, :, 0] - result.states[0, :, 0] == pytest.approx([12_888] * 5, abs=200)
+    assert result.metrics["min_gap"] >= 1.0
+
+
+@pytest.mark.parametrize("sensor", [False, True])
+def test_the_platoon_comes_to_rest_and_drives_off_again(sensor):
+    result = run("stop_and_go", {"controller.range_sensor": sensor})
+    position, speed = result.states[:, :, 0], result.states[:, :, 1]
+    for rest in (slice(340, 420), slice(760, 900)):
+        assert not np.ptp(position[rest], axis=0).any()
+        assert (result.gaps[rest, 1:] < 2.6).all()
+    assert speed.min() == 0.0 and (speed[600] > 8.0).all()
+
+
+@pytest.mark.parametrize("sensor", [False, True])
+def test_a_long_outage_ends_in_a_stop_or_the_sensors_gap_and_then_closes_up(sensor):
+    overrides = {
+        "leader": {},
+        "duration": 120.0,
+        "vehicles.count": 3,
+        "controller.range_sensor": sensor,
+    }
+    result = run("speed_wave", overrides | {"network.outages": [{"start": 10.0, "end": 25.0}]})
+    if sensor:
+        assert result.gaps[245, 1:] == pytest.approx(1 + 25 * 0.6, abs=2.0)
+    else:
+        assert not result.states[245, 1:, 1].any()
+    assert result.metrics["min_gap"] >= 1.0 and (result.gaps[-1, 1:] < 5.0).all()
+
+
+def test_each_vehicle_enters_the_tunnel_at_its_own_moment():
+    outage = {"stretch": [200.0, 300.0], "success": 0.0}
+    result = run(
+        "tunnel", {"network.outages": [outage], "controller.range_sensor": True, "duration": 20.0}
+    )
+    inside = (result.states[:-1, :, 0] >= 200.0) & (result.states[:-1, :, 0] <= 300.0)
+    assert ((result.ages[1:, 1:] > 1) == (inside[:, 1:] | inside[:, :-1])).all()
+    assert len(set(inside.argmax(axis=0))) == 4
+
+
+@pytest.mark.parametrize("kind", ["safe_mpc", "acc", "path", "ploeg"])
+def test_vehicles_join_leave_and_merge(kind):
+    steps, metrics = simulate(
+        "join_and_leave", {"controller.kind": kind, "network.senders_per_slot": 4}
+    )
+    orders = list(dict.fromkeys(step.before.ahead for step in steps))
+    assert orders == [
+        (0, 1, 2, 3, 0, 0),
+        (0, 1, 2, 3, 4, 0),
+        (0, 1, 0, 2, 4, 0),
+        (0, 1, 0, 6, 4, 2),
+    ]
+    assert metrics["min_gap"] >= 1.0 and np.nanmax(steps[-1].after.gaps) < (
+        40.0 if kind == "acc" else 25.0
+    )
+
+
+def test_only_vehicles_with_a_listener_broadcast():
+    steps, _ = simulate("join_and_leave", {"duration": 60.0})
+    assert [steps[k].broadcasts for k in (0, 300, 599)] == [3, 4, 3]
+
+
+@pytest.mark.parametrize(
+    ("kind", "gap"), [("acc", 2 + 1.2 * 25), ("path", 5.0), ("ploeg", 2 + 0.5 * 25)]
+)
+def test_baselines_settle_at_their_published_gaps(kind, gap):
+    result = run("speed_wave", {"leader": {}, "controller.kind": kind, "duration": 90.0})
+    assert result.gaps[-1, 1:] == pytest.approx(gap, abs=0.05)
+
+
+def test_the_speed_limit_holds():
+    result = run(
+        "speed_wave",
+        {
+            "leader": {"events": [{"at": 0.0, "accel": 2.0}]},
+            "vehicles.max_speed": [30, 28, 40, 40, 40, 40],
+        },
+    )
+    assert result.states[:, :2, 1].max(axis=0) == pytest.approx([30.0, 28.0], abs=1e-6)
+
+
+def test_metrics_against_the_arrays():
+    result = run("emergency_stop", {"settle": 10.0})
+    gaps, (speed, accel) = result.gaps[:, 1:], result.states[:, :, 1:].transpose(2, 0, 1)
+    closing = np.diff(speed, axis=1)
+    expected = {
+        "mean_gap": gaps.mean(),
+        "settled_mean_gap": gaps[100:].mean(),
+        "mean_headway": (gaps[speed[:, 1:] > 1] / speed[:, 1:][speed[:, 1:] > 1]).mean(),
+        "min_ttc": (gaps[closing > 0.01] / closing[closing > 0.01]).min(),
+        "rms_accel": np.sqrt((accel[:, 1:] ** 2).mean()),
+        "peak_brake": -accel[:, 1:].min(),
+        "peak_jerk": np.abs(np.diff(accel[:, 1:], axis=0)).max() / 0.1,
+        "string_amplification": np.abs(accel[100:, -1]).max() / np.abs(accel[100:, 0]).max(),
+        "mean_age": result.ages[:, 1:].mean(),
+        "forecast_violations": (result.ages > result.age_forecasts).sum(),
+        "channel_use": 5,
+    }
+    assert {name: result.metrics[name] for name in expected} == pytest.approx(expected)

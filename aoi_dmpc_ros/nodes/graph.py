@@ -9,6 +9,7 @@ from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.scenario.schema import Scenario
 
 RECORDER, PLANT = "recorder", "kinematic_plant"
+DISPLAY, BAG_RECORDER = "display", "bag_recorder"
 INFRASTRUCTURE = (PLANT, "lossy_channel", "network_controller")
 _MOST_ALONE, _SHARED_PROCESSES = 12, 4
 """Discovery on one machine finds at most 32 processes, and each takes a second to start."""
@@ -51,9 +52,10 @@ def vehicle_name(number: int) -> str:
     return f"vehicle_{number}"
 
 
-def roles(scenario: Scenario) -> list[str]:
+def roles(scenario: Scenario, record: bool = False) -> list[str]:
     """Return the nodes that the recorder waits for."""
-    return [*INFRASTRUCTURE, *map(vehicle_name, range(1, scenario.count + 1))]
+    vehicles = map(vehicle_name, range(1, scenario.count + 1))
+    return [*INFRASTRUCTURE, *vehicles, *[BAG_RECORDER] * record]
 
 
 def is_vital(name: str, realtime: bool) -> bool:

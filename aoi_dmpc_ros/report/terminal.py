@@ -2,10 +2,14 @@
 
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+from aoi_dmpc_ros.report.live_table import LiveTable
+from aoi_dmpc_ros.scenario.schema import Scenario
+from aoi_dmpc_ros.simulation.loop import Step
 
 
 class ProgressBar:
@@ -32,6 +36,26 @@ class ProgressBar:
         """Give the terminal back."""
         if self._bar is not None:
             self._bar.stop()
+
+
+class RunDisplay(Protocol):
+    """Shows a run as it goes."""
+
+    def add(self, step: Step) -> None:
+        """Take the next step."""
+
+    def close(self) -> None:
+        """Give the terminal back."""
+
+
+class _StepCounter(ProgressBar):
+    def add(self, step: Step) -> None:
+        self.advance()
+
+
+def run_display(scenario: Scenario, steps: int) -> RunDisplay:
+    """Return the live table on a terminal, and elsewhere a line at each tenth of the run."""
+    return LiveTable(scenario, steps) if sys.stderr.isatty() else _StepCounter(steps)
 
 
 def summary_text(summary: dict[str, Any], folder: Path) -> str:

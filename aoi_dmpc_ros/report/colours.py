@@ -1,0 +1,24 @@
+"""The colours that the live table, rviz2 and the animation share."""
+
+Colour = tuple[float, float, float]
+
+FRESH, AGEING, STALE = (0.2, 0.75, 0.35), (0.95, 0.75, 0.1), (0.9, 0.2, 0.2)
+_STALE_AGE = 7
+_VEHICLES = (
+    (0.27, 0.55, 0.9), (0.55, 0.85, 0.9), (0.7, 0.5, 0.9), (0.95, 0.6, 0.8), (0.65, 0.7, 0.75),
+    (0.1, 0.65, 0.65),
+)  # fmt: skip
+"""None of them is a colour of age."""
+
+
+def age_colour(age: int) -> Colour:
+    """Return green for data one step old, through yellow at 4 steps, to red from 7 on."""
+    share = 2.0 * min(max(age - 1, 0) / (_STALE_AGE - 1), 1.0)
+    low, high, share = (FRESH, AGEING, share) if share < 1.0 else (AGEING, STALE, share - 1.0)
+    red, green, blue = (a * (1.0 - share) + b * share for a, b in zip(low, high, strict=True))
+    return red, green, blue
+
+
+def vehicle_colour(number: int) -> Colour:
+    """Return the colour of a vehicle and its plan."""
+    return _VEHICLES[(number - 1) % len(_VEHICLES)]

@@ -170,10 +170,16 @@ def least_distance(front: Path, rear: Path, start: float, end: float = math.inf)
     """
     knots = sorted({start, *(piece.start for piece in front + rear if start < piece.start < end)})
     knots.append(knots[-1] if end == math.inf else end)
-    least = piece_at(front, start).at(start)[0] - piece_at(rear, start).at(start)[0]
+    least = math.inf
     for left, right in pairwise(knots):
         ahead, behind = piece_at(front, left), piece_at(rear, left)
-        turns = _turning_points(ahead, behind, left, right) if right > left else []
-        for time in (*turns, right):
-            least = min(least, ahead.at(time)[0] - behind.at(time)[0])
+        (p0, v0, a0), (p1, v1, a1) = ahead.at(left), ahead.at(right)
+        (q0, w0, b0), (q1, w1, b1) = behind.at(left), behind.at(right)
+        least = min(least, p0 - q0, p1 - q1)
+        # Each acceleration is monotone, which bounds how far the relative speed can fall. A
+        # minimum in between needs that speed to rise through zero.
+        fall = max(max(b0, b1) - min(a0, a1), 0.0) * (right - left)
+        if v0 - w0 < fall and v1 - w1 > -fall and max(a0, a1) > min(b0, b1):
+            for time in _turning_points(ahead, behind, left, right):
+                least = min(least, ahead.at(time)[0] - behind.at(time)[0])
     return least

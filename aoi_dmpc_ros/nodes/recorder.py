@@ -3,6 +3,7 @@
 import time
 from collections import deque
 from pathlib import Path
+from typing import Any
 
 from aoi_dmpc_ros import msg
 from aoi_dmpc_ros.nodes import convert
@@ -11,7 +12,7 @@ from aoi_dmpc_ros.nodes.graph import RECORDER, is_vital, new_run_id, roles
 from aoi_dmpc_ros.nodes.roll_call import RollCall
 from aoi_dmpc_ros.report.folder import claim_folder
 from aoi_dmpc_ros.report.recording import Recording, exit_status
-from aoi_dmpc_ros.report.terminal import ProgressBar, summary_text
+from aoi_dmpc_ros.report.terminal import run_display, summary_text
 from aoi_dmpc_ros.scenario.load import scenario_text
 from aoi_dmpc_ros.simulation.loop import Loop, Step
 from aoi_dmpc_ros.simulation.world import step_count
@@ -33,11 +34,16 @@ class RecorderNode(PlatoonNode):
             Loop(self.scenario)  # No launcher has checked the start or claimed the folder.
             folder = claim_folder(out or None, source, scenario_text(self.scenario))
         self._steps, self._recording = step_count(self.scenario), Recording(self.scenario, folder)
-        self._progress: ProgressBar | None = None
+        self._display: Any = None
         self._ended_early = "stopped"
         self._truths: deque[msg.PlantState] = deque()
         self._broadcasts: dict[int, int] = {}
-        self._roll = RollCall(roles(self.scenario))
+        self._roll = RollCall(
+            roles(
+                self.scenario,
+                self.parameter("record", False, "Wait for the node bag_recorder too."),
+            )
+        )
         self._send_run = self.sender(msg.RunStatus, "run", LAST)
         self._send_recorded = self.sender(msg.RunStatus, "recorded")
         self.listen(msg.PlantState, "truth", self._on_truth, LATCHED)
@@ -52,8 +58,8 @@ class RecorderNode(PlatoonNode):
     def close(self) -> None:
         """Release the other nodes, and finish the files."""
         self._send_run(self._status(msg.RunStatus.ENDED))
-        if self._progress is not None:
-            self._progress.close()
+        if self._display is not None:
+            self._display.close()
         complete = self._recording.metrics.steps == self._steps
         summary = self._recording.close(None if complete else self._ended_early, self._roll.dropped)
         print(summary_text(summary, self._recording.folder), flush=True)
@@ -75,7 +81,7 @@ class RecorderNode(PlatoonNode):
             self._roll.hear(message.node, message.ready, message.dropped)
             if not self.running and not self._roll.awaited():
                 self.get_logger().info("all nodes are ready")
-                self.running, self._progress = True, ProgressBar(self._steps)
+                self.running, self._display = True, run_display(self.scenario, self._steps)
                 self._supervise()
         elif not self.running:
             self._fail(f"the node {message.node} was given a different scenario or realtime", 2)
@@ -116,12 +122,11 @@ class RecorderNode(PlatoonNode):
                 self._ended_early = "the recorder fell behind, and rows are missing"
                 continue
             commands = [convert.command(vehicle.applied) for vehicle in after.vehicles]
-            self._recording.add(
-                Step(convert.truth(before), commands, convert.truth(after), broadcasts)
-            )
+            step = Step(convert.truth(before), commands, convert.truth(after), broadcasts)
+            self._recording.add(step)
             self._send_recorded(self._status(msg.RunStatus.RUNNING))
-            if self._progress is not None:
-                self._progress.advance()
+            if self._display is not None:
+                self._display.add(step)
         if truths and truths[0].step >= self._steps:
             self.exit_status = 0
 

@@ -78,6 +78,10 @@ class Controller(Section):
         description="`tube_mpc`: the terminal law's gains on gap and relative speed; or one pair "
         "per follower. By default they are designed.",
     )
+    promise: NonNegative = Field(
+        0.0,
+        description="`tube_mpc`: a follower widens its promise by this, to keep room for later plans.",
+    )
     weights: Weights = Field(Weights(), description="`tube_mpc`: the stage cost.")
     range_sensor: bool = Field(
         False,

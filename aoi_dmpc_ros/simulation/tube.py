@@ -150,7 +150,7 @@ def build_tube_controller(scenario: Scenario, number: int, profile: Profile | No
         solver,
         recovery=recovery,
         brakes=recovery is not None,
-        width=0.0 if problem.neighbours else width,
+        width=controller.promise if problem.neighbours else width,
     )
 
 

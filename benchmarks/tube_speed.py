@@ -1,0 +1,106 @@
+"""A whole follower step against Clarabel's solve of the textbook robust counterpart."""
+
+import clarabel
+import numpy as np
+from common import timed, verdict
+from scipy import sparse
+
+from aoi_dmpc_ros.api import load_scenario
+from aoi_dmpc_ros.simulation.loop import Loop
+
+
+def counterpart(problem):
+    """Return Clarabel, set up with a variable ``t >= |w|`` for each response that depends on ``K``."""
+    own, effects, count = problem.own, problem.effects, problem.own.shape[1]
+    upper, lower = (
+        problem.deviations.worst(sign * np.ones((1, effects.shape[1])))[0] for sign in (1, -1)
+    )
+    middle, radius = (upper + lower) / 2, (upper - lower) / 2
+    inputs, sources = problem.free.nonzero()
+    variable = (np.abs(own) > 1e-12) @ problem.free
+    rows, columns = variable.nonzero()
+    response = sparse.csr_matrix(own[rows][:, inputs] * (columns[:, None] == sources))
+    spread = sparse.csr_matrix(
+        (radius[columns], (rows, np.arange(len(rows)))), (len(own), len(rows))
+    )
+    eye = sparse.identity(len(rows))
+    A = sparse.bmat(
+        [
+            [own, own[:, inputs] * middle[sources], spread],
+            [None, response, -eye],
+            [None, -response, -eye],
+        ],
+        "csc",
+    )
+    room = problem.bounds - effects @ middle - (np.abs(effects) * ~variable) @ radius
+    b = np.concatenate([room, -effects[variable], effects[variable]])
+    hessian = np.linalg.inv(problem.whitener @ problem.whitener.T)
+    weights = sparse.diags([2 * problem.feedback_weight] * len(inputs) + [0.0] * len(rows))
+    settings = clarabel.DefaultSettings()
+    settings.verbose = False
+    q = np.append(problem.gradient, np.zeros(A.shape[1] - count))
+    P = sparse.triu(sparse.block_diag([hessian, weights]), format="csc")
+    return clarabel.DefaultSolver(
+        P, q, A, b, [clarabel.NonnegativeConeT(len(b))], settings
+    ), A.shape
+
+
+def follower_steps(overrides, seeds, problems=None):
+    """Return each follower step's time in ms, and collect the problems if asked to."""
+    times = []
+    for seed in range(seeds):
+        loop = Loop(load_scenario("paper", overrides | {"seed": seed}))
+        for _ in range(loop.steps):
+            built = []
+            for vehicle in loop.vehicles[1:] if problems is not None else ():
+                controller, known = vehicle.controller, loop.plant.measurements[vehicle.number - 1]
+                built.append(
+                    controller.problem(
+                        controller.prediction, known, loop.schedule.forecasts[vehicle.number]
+                    )[0]
+                )
+            commands = loop.step().commands[1:]
+            assert all(command.status == "ok" for command in commands)
+            times += [command.solve_ms for command in commands]
+            if problems is not None:
+                problems += zip(built, (command.input[0] for command in commands), strict=True)
+    return np.array(times)
+
+
+def main():
+    """Print the times and their ratios."""
+    problems, baseline, shapes, differences = [], [], [], []
+    follower_steps({}, 5, problems)
+    ours = follower_steps({}, 5)
+    for problem, first_input in problems:
+        solver, shape = counterpart(problem)
+        baseline.append(
+            1e3 * timed(lambda s=solver, u=first_input: differences.append(abs(s.solve().x[0] - u)))
+        )
+        shapes.append(shape)
+    rows, variables = np.median(shapes, axis=0)
+    middle, median, tail = np.median(baseline), np.median(ours), np.percentile(ours, 99)
+    print(
+        f"Clarabel: median {middle:.2f} ms on {len(baseline)} problems of {variables:.0f} variables, {rows:.0f} rows"
+    )
+    print(
+        f"first inputs differ by a median {np.median(differences):.1e}, at most {max(differences):.1e} m/s²"
+    )
+    verdict(
+        "DAQP, median",
+        f"{median:.3f} ms, {middle / median:.1f} times faster",
+        "20",
+        middle >= 20 * median,
+    )
+    verdict(
+        "DAQP, 99th percentile",
+        f"{tail:.2f} ms, {tail / middle:.2f} of Clarabel's median",
+        "below 1",
+        tail < middle,
+    )
+    long = np.median(follower_steps({"controller.horizon": 20}, 1))
+    verdict("horizon 20, median", f"{long:.1f} ms", "30 ms", long <= 30)
+    osqp = follower_steps({"controller.solver": "osqp"}, 1)
+    print(
+        f"OSQP: median {np.median(osqp):.1f} ms, {np.median(osqp) / middle:.1f} of Clarabel's; 99th {np.percentile(osqp, 99):.0f} ms"
+    )

@@ -35,7 +35,7 @@ def describe_files(scenario: Scenario) -> list[tuple[str, str]]:
             f"top speed {table.speeds.max():.2f} m/s, {distance:,.0f} m"
         )
         found["trace"] = [trace.file, *table.notes, figures]
-    if (log := getattr(scenario.network.link, "log", None)) is not None:
+    if (log := scenario.network.link.log) is not None:
         found["radio log"] = [log, *log_lines(read_link_log(Path(log)))]
     return [
         ("" if index else label, line)
@@ -58,7 +58,7 @@ def trace_warnings(scenario: Scenario) -> list[str]:
         ("max_brake", -accel, "braking at", "m/s²"),
         ("max_speed", np.maximum(speeds[1:], speeds[:-1]), "a speed of", "m/s"),
     ):
-        if getattr(vehicles, key, None) is None:
+        if getattr(vehicles, key) is None:
             continue
         limit = vehicles.each(key)[0]
         if (over := driven & (asked > limit * (1.0 + 1e-9))).any():

@@ -25,11 +25,15 @@ function tradeOff(section, key, title, scale) {
   section.hidden = false;
 }
 
-// A line through the values, or the outline of the band between lows and highs.
+// A line through the values, or the outline of the band between lows and highs. Nulls break it.
 function outline(curve, first, interval, { x, y }) {
-  const [lows, highs] = curve.map((values) =>
-    values.flatMap((value, i) => (value === null ? [] : `${x((first + i) * interval).toFixed(1)} ${y(value).toFixed(1)}`)));
-  return lows.length ? `M${[...lows, ...(highs ?? []).reverse()].join("L")}${highs ? "Z" : ""}` : "";
+  const pieces = [[]];
+  curve[0].forEach((value, i) => (value === null ? pieces.push([]) : pieces.at(-1).push(i)));
+  const point = (values) => (i) => `${x((first + i) * interval).toFixed(1)} ${y(values[i]).toFixed(1)}`;
+  return pieces.filter((piece) => piece.length).map((piece) => {
+    const [lows, highs] = curve.map((values) => piece.map(point(values)));
+    return highs ? `M${[...lows, ...highs.reverse()].join("L")}Z` : `M${lows.join("L")}`;
+  }).join("");
 }
 
 function worstRun(section, variant, zoomed) {
@@ -58,7 +62,7 @@ function worstRun(section, variant, zoomed) {
   }
   legend(section, run.vehicles.map((number, index) => [index, `${run.road ? "Vehicle" : "Subsystem"} ${number}`]));
   document.getElementById("which").textContent =
-    (run.road ? `Seed ${run.seed} had the least gap. ` : "") +
+    `Seed ${run.seed} had the least ${run.road ? "gap" : "slack"}. ` +
     (run.speed[0].length > 1 ? `Each band spans the extremes of every ${short(run.interval)} s. ` : "") +
     `To repeat it in full: aoi-dmpc run variants/${variant.index + 1}/scenario.yaml --seed ${run.seed}`;
 }

@@ -12,10 +12,10 @@ from typing import Any
 from aoi_dmpc_ros.report.comparison import NOTHING, Finding, estimate_text, findings
 from aoi_dmpc_ros.report.folder import whole_file
 from aoi_dmpc_ros.report.study import SWEEP_VERSION, Study
-from aoi_dmpc_ros.scenario.load import scenario_text
-from aoi_dmpc_ros.simulation.sweep_grid import value_text
+from aoi_dmpc_ros.scenario.yaml_text import format_yaml
+from aoi_dmpc_ros.simulation.sweep_grid import data_files, value_text
 
-_MAIN_METRICS = {"mean_gap": "Mean gap, m", "rms_accel": "RMS accel., m/s²", "mean_age": "Mean age"}
+_MAIN_METRICS = {"mean_gap": "Mean gap, m", "rms_accel": "RMS accel., m/s²", "peak_brake": "Peak braking, m/s²"}
 _FAILURES_SHOWN = 100
 
 
@@ -92,13 +92,16 @@ def write_page(study: Study, overrides: Mapping[str, Any]) -> None:
     facts += [f"{key} = {value_text(value)}" for key, value in overrides.items()]
     files = dict.fromkeys(Path(path).name for variant in study.variants for path in variant.files)
     facts += [f"Data: {', '.join(files)}"] * bool(files)
+    scenario = study.variants[0].scenario.model_dump(exclude_none=True)
+    for section, key in data_files(scenario):
+        section[key] = Path(section[key]).name  # The page is for others, and our folders are not.
     page = Template(_asset("page.html")).substitute(
         title=escape(study.name),
         facts=escape(" · ".join(facts)),
         comparison=_comparison(list(study.variants[0].values), found),
         failures=_failures(study),
         metrics=_all_metrics(found),
-        scenario=escape(scenario_text(study.variants[0].scenario)),
+        scenario=escape(format_yaml(scenario)),
         data=_data(study, found),
         style=_asset("page.css"),
         script=script,

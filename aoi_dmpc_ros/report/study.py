@@ -98,7 +98,8 @@ class Study:
 
     @staticmethod
     def _rank(metrics: dict[str, Any], seed: int) -> tuple[float, int]:
-        return math.inf if metrics.get("min_gap") is None else metrics["min_gap"], seed
+        margins = [metrics.get("min_gap"), metrics.get("min_slack"), math.inf]
+        return next(margin for margin in margins if margin is not None), seed
 
     def runs(self) -> Iterator[Run]:
         """Yield all runs in the order of ``runs.csv``."""

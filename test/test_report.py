@@ -81,9 +81,15 @@ def in_browser(path):
     if browser is None:
         pytest.skip("there is no Chromium")
     options = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking"]
-    options += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={path.parent / 'profile'}"]
+    options += [
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+        f"--user-data-dir={path.parent / 'profile'}",
+    ]
     return subprocess.run(
-        [browser, *options, "--dump-dom", path.as_uri()], capture_output=True, timeout=90, check=True
+        [browser, *options, "--dump-dom", path.as_uri()],
+        capture_output=True,
+        timeout=90,
+        check=True,
     ).stdout.decode()
 
 
@@ -94,7 +100,9 @@ def test_the_page_draws_under_its_own_policy(out):
 def test_the_page_zooms_and_shows_names_as_text(out):
     page = re.sub("<meta http-equiv.*", "", (out / "report.html").read_text("utf-8"))
     (out / "driven.html").write_text(f"{page}<script>{DRIVE}</script>", "utf-8")
-    seen = json.loads(html.unescape(re.search("<title>(.*)</title>", in_browser(out / "driven.html"))[1]))
+    seen = json.loads(
+        html.unescape(re.search("<title>(.*)</title>", in_browser(out / "driven.html"))[1])
+    )
     assert seen["names"] == [f"#1 {NAMES[0]}", f"#2 {NAMES[1]}"] and seen["images"] == 0
     assert seen["whole"][0] == 0 and seen["reset"] == seen["whole"]
     assert 1.0 < seen["zoomed"][0] < seen["zoomed"][-1] < 1.8

@@ -32,7 +32,11 @@ def folder(tmp_path):
 
 def test_values_are_yaml():
     axes = parse_axes(["a=[1, 2],[3,4]", "b={x: 1, y: 2}, null", "c='x,y',m.n:C,1e-3"])
-    assert axes == {"a": [[1, 2], [3, 4]], "b": [{"x": 1, "y": 2}, None], "c": ["x,y", "m.n:C", 1e-3]}
+    assert axes == {
+        "a": [[1, 2], [3, 4]],
+        "b": [{"x": 1, "y": 2}, None],
+        "c": ["x,y", "m.n:C", 1e-3],
+    }
 
 
 @pytest.mark.parametrize(
@@ -61,7 +65,9 @@ def test_nothing_runs_if_the_last_variant_is_bad(folder):
 
 def test_each_row_is_the_run_that_it_names(folder):
     grid = ("--vary", "controller.kind=safe_mpc,ploeg", "--vary", "vehicles.gap=30,[31,32,33]")
-    result = command(folder, "sweep", *SHORT, *grid, "--set", "seed=7", "--seeds", 2, "--out", "out")
+    result = command(
+        folder, "sweep", *SHORT, *grid, "--set", "seed=7", "--seeds", 2, "--out", "out"
+    )
     assert result.returncode == 0, result.stderr
     rows = runs(folder / "out")
     keys = ["controller.kind", "vehicles.gap", "seed"]

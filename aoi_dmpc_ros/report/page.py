@@ -15,7 +15,11 @@ from aoi_dmpc_ros.report.study import SWEEP_VERSION, Study
 from aoi_dmpc_ros.scenario.yaml_text import format_yaml
 from aoi_dmpc_ros.simulation.sweep_grid import data_files, value_text
 
-_MAIN_METRICS = {"mean_gap": "Mean gap, m", "rms_accel": "RMS accel., m/s²", "peak_brake": "Peak braking, m/s²"}
+_MAIN_METRICS = {
+    "mean_gap": "Mean gap, m",
+    "rms_accel": "RMS accel., m/s²",
+    "peak_brake": "Peak braking, m/s²",
+}
 _FAILURES_SHOWN = 100
 
 

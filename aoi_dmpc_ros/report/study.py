@@ -53,11 +53,11 @@ class Study:
         self._worst: dict[int, tuple[float, int]] = {}
         for index in range(len(variants)):
             kept, done = self.curves(index), self.metrics(index)
-            if kept and kept["seed"] in done:
-                self._worst[index] = self._rank(done[kept["seed"]], kept["seed"])
+            if kept:
+                self._worst[index] = self._rank(kept["metrics"], kept["seed"])
             # The worst run's curves may be missing; then it runs again.
             worst = min((self._rank(done[seed], seed) for seed in done), default=None)
-            if worst is not None and worst != self._worst.get(index):
+            if worst is not None and (not kept or worst < self._worst[index]):
                 del self.records[index, worst[1]]
 
     def _claim(self) -> None:
@@ -116,7 +116,7 @@ class Study:
         if curves is not None:
             rank = self._rank(record["metrics"], seed)
             if rank <= self._worst.get(index, rank):
-                _write(self._folder(index) / "worst.json", {"seed": seed, **curves})
+                _write(self._folder(index) / "worst.json", {"seed": seed, **record, **curves})
                 self._worst[index] = rank
         _write(self._path(run), record)
         self.records[run] = record

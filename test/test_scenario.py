@@ -47,8 +47,26 @@ BOMB = "a0: &a0 [0, 0, 0, 0, 0, 0]\n" + "".join(
         ("#" * (2 << 20), "larger than the limit"),
         (PLAIN + "seed: true\n", "seed: must be a valid integer"),
         (PLAIN.replace("10.0", "1:30"), "duration: must be a valid number"),
+        (PLAIN.replace("10.0", ".nan"), "duration: must be a finite number"),
+        (
+            PLAIN + "leader: {trase: {}}",
+            "leader.trase: is not a known key; the nearest is leader.trace",
+        ),
+        (
+            PLAIN + "network: {link: {success: [1, 0], transition: [[1, 0], [0.5, 0.4]]}}",
+            "network.link.transition[1]: sums to 0.9, but each row of probabilities must sum to 1",
+        ),
+        (PLAIN + "leader:\n\tpromise: 1", "write spaces for its tabs"),
+        (
+            PLAIN.replace("{max", "{count: 1001, max"),
+            "vehicles.count: must be less than or equal to 1000",
+        ),
+        (
+            PLAIN + "controller: {horizon: 101}",
+            "controller.horizon: must be less than or equal to 100",
+        ),
     ],
-    ids=range(9),
+    ids=range(15),
 )
 def test_refusals_name_the_file_and_the_cause(tmp_path, content, words):
     with pytest.raises(InputError, match=r"mine\.yaml") as refusal:

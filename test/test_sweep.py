@@ -22,6 +22,7 @@ from aoi_dmpc_ros.report.folder import claim_folder, locked, whole_file
 from aoi_dmpc_ros.report.study import Study
 from aoi_dmpc_ros.simulation.envelope import Envelope
 from aoi_dmpc_ros.simulation.loop import Loop
+from aoi_dmpc_ros.simulation.sweep_dask import DaskPool
 from aoi_dmpc_ros.simulation.sweep_grid import build_grid, parse_axes
 
 
@@ -215,6 +216,13 @@ def test_dask_gives_the_same_results_with_no_shared_files(folder, tmp_path):
             )  # fmt: skip
         assert sweep.wait(120) == 0
     assert runs(tmp_path / "there") == runs(tmp_path / "here")
+
+
+@pytest.mark.parametrize("address", ["", "127.0.0.1", "foo://127.0.0.1:1", "127.0.0.1:port"])
+def test_faulty_dask_addresses(address):
+    pytest.importorskip("distributed")
+    with pytest.raises(InputError, match="must be an address"):
+        DaskPool(address, None)
 
 
 def test_the_tutorials_commands(folder):

@@ -193,7 +193,7 @@ def _read(keys: str, stamp: tuple[int, ...]) -> SpeedTable:
             f"{source} reaches {np.abs(speeds).max():g} m/s, and the limit is {MAX_SPEED:g}; "
             f"check {_KEY}speed_column",
         )
-    times.flags.writeable = speeds.flags.writeable = False
+    # The arrays stay writeable, or else np.interp would copy them at every step of a run.
     return SpeedTable(times, speeds, (table.form, *notes, f"speed from {source}, in {unit}"))
 
 

@@ -1,6 +1,7 @@
 """Runs a sweep's tasks on a Dask cluster, whose workers need this package and no shared folder."""
 
 import copy
+import logging
 import sys
 import tempfile
 from contextlib import closing
@@ -36,12 +37,16 @@ class DaskPool:
             import distributed
         except ImportError:
             raise InputError("--dask: needs Dask: pip install 'aoi_dmpc_ros[dask]'") from None
-        if not address.strip():
-            raise InputError("--dask: must be a scheduler's address, such as tcp://127.0.0.1:8786")
+        # A client that was given a faulty address takes a minute to close.
+        try:
+            distributed.comm.get_address_host_port(address)
+        except (ValueError, NotImplementedError):
+            raise InputError(
+                f"--dask: must be an address such as tcp://127.0.0.1:8786; got {address!r}"
+            ) from None
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # We say what failed.
         try:
             self._client = distributed.Client(address, set_as_default=False)
-        except (ValueError, TypeError) as error:
-            raise InputError(f"--dask: {address}: is not a scheduler's address: {error}") from None
         except (OSError, RuntimeError) as error:
             raise PlatoonError(f"--dask: cannot reach {address}: {error}") from None
         if not self._client.nthreads():

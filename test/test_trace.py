@@ -88,6 +88,7 @@ REFUSALS = {
     "two speeds": ("t,GPS speed,wheel speed\n0,1,1\n1,2,2\n", UNIT, "leader.trace.speed_column"),
     "by distance": ("<s>,<v>\n" + BARE, UNIT, "leader.trace.time_column"),
     "speeds alone": ("speed\n1\n2\n1\n", UNIT, "leader.trace.period"),
+    "unknown time unit": (series("t [cs]", 1), {}, "leader.trace.time_unit"),
     "bare ms": (series("t", 100), {}, "leader.trace.time_unit"),
     "spreadsheet days": (series("t", 1 / 86400), {}, "leader.trace.time_unit"),
     "no such column": (PLAIN, {"speed_column": "x"}, "speed_column: 'x' is not"),

@@ -19,6 +19,7 @@ from aoi_dmpc_ros.scenario.times import TimeColumn
 from aoi_dmpc_ros.signals import Array, BoolArray
 
 MAX_PACKETS = 5_000_000
+_ADVICE = "name the column with --column, or keep one headed 'received', 'seq' or 'arrival'"
 _ARRIVAL = r"(t |time )?(arrival|arrived|rx|recv|received?)( (time|timestamp|at))?( [mun]?s)?"
 _LINK = r"(sender|receiver|source|src|link|node|station|vehicle)( id)?"
 
@@ -71,14 +72,14 @@ def _choose(table: Table, wanted: str | None) -> tuple[int, str]:
                 or table.sample[0][column].lower() in OUTCOMES
             ]
         if len(found) > 1:
-            raise table.problem(None, f"{table.listing(found)} could each serve; name the column")
+            raise table.problem(None, f"{table.listing(found)} could each serve; {_ADVICE}")
         # An unnamed column of flags beside the times would make every packet seem delivered.
         if found and (kind == "flag" or "flag" not in kinds):
             return found[0], kind
     raise table.problem(
         None,
         "cannot tell which has delivered flags, sequence numbers or arrival times: "
-        f"{table.listing()}; name the column",
+        f"{table.listing()}; {_ADVICE}",
     )
 
 
@@ -147,11 +148,17 @@ def _read(path: Path, period: float | None, wanted: str | None, stamp: tuple[int
     table = read_table(path, None, "save the log as a file of its own")
     column, kind = _choose(table, wanted)
     values, clock = _columns(table, column, kind)
+    if kind == "flag" and wanted is None and values.all():
+        # A receiver may flag every row that it logs; its losses are then the rows that are missing.
+        for other in ("time", "sequence"):
+            for found in table.holding(other)[:1]:
+                column, kind = found, other
+        values, clock = _columns(table, column, kind)
     times = None if clock is None else clock.seconds()
     if clock is not None and clock.odd_step(5.0):
         if kind == "time":
             raise table.problem(
-                None, f"{table.label(column)} states no unit; head it 'time [ms]' or 'time [s]'"
+                None, f"{table.label(column)} states no known unit; head it 'time [ms]' or 'time [s]'"
             )
         times = None
     try:
@@ -171,8 +178,12 @@ def _read(path: Path, period: float | None, wanted: str | None, stamp: tuple[int
     if period is None and times is not None and (onward := np.diff(places) > 0).any():
         typical = np.median(np.diff(times)[onward] / np.diff(places)[onward])
         period = float(f"{typical:.3g}") if typical > 0.0 else None
+    notes = [table.form, f"{what} from {table.label(column)}"]
+    if kind == "flag" and times is not None and period:
+        pauses = np.count_nonzero(np.diff(times) > 1.9 * period)
+        notes += [f"pauses with no rows, which do not count as losses: {pauses:,}"] * bool(pauses)
     delivered.flags.writeable = False
-    return LinkLog(delivered, period, (table.form, f"{what} from {table.label(column)}"))
+    return LinkLog(delivered, period, tuple(notes))
 
 
 def read_link_log(path: Path, period: float | None = None, column: str | None = None) -> LinkLog:

@@ -68,7 +68,7 @@ def _separator(lines: list[str]) -> str:
     lines = [line for line in lines if not COMMENT.match(line)]
     shares = {}
     for separator in (*SEPARATORS, ""):
-        rows = [split(line, separator) for line in lines[len(lines) // 2 :]]
+        rows = [split(line, separator) for line in lines[len(lines) // 2 :][-40:]]
         cells = [cell for row in rows for cell in row if cell]
         if cells and (not separator or 2 * sum(len(row) > 1 for row in rows) >= len(rows)):
             shares[separator] = sum(map(is_value, cells)) / len(cells)
@@ -77,9 +77,10 @@ def _separator(lines: list[str]) -> str:
                 return separator
             if separator == " " and shares.get(",") and any(map(_holds_separator, cells)):
                 del shares[separator]
-    titles = [line for line in lines if not any(map(is_value, split(line, ",")))]
-    if shares.get("") == 1.0 and titles and not any("," in line for line in titles):
-        return ""  # One heading, over numbers with decimal commas.
+    if shares.get("") == 1.0:
+        titles = [line for line in lines if not any(map(is_value, split(line, ",")))]
+        if titles and not any("," in line for line in titles):
+            return ""  # One heading, over numbers with decimal commas.
     return max(shares, key=lambda separator: shares[separator], default="")
 
 

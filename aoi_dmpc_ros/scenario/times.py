@@ -1,5 +1,6 @@
 """Turns a column of times, however they are written, into seconds from the first."""
 
+import re
 import reprlib
 from array import array
 
@@ -60,10 +61,11 @@ class TimeColumn:
         return self._reading()[1]
 
     def odd_step(self, longest: float) -> float | None:
-        """Return the usual step of bare numbers, if it is one that seconds would not have."""
+        """Return the usual step of bare numbers, if there is reason to doubt they are seconds."""
         step = float(np.median(np.diff(self._values)))
         odd = 0.0 < step < _SHORTEST_STEP or (step >= longest and len(self._values) > 10)
-        return step if odd and not self.form else None
+        unknown_unit = re.search(r"[(\[]\W*\w", self._table.headings[self.column])
+        return step if (odd or unknown_unit) and not self.form else None
 
     def seconds(self) -> Array:
         """Return the times from the first, to the microsecond."""

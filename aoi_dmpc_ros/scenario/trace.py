@@ -145,14 +145,14 @@ def _timed(table: Table, trace: Trace) -> tuple[Array, Array, int, list[str]]:
     if step := clock.odd_step(10.0):
         raise table.problem(
             None,
-            f"{table.label(at)} rises in steps of {step:g} and states no unit; "
+            f"{table.label(at)} rises in steps of {step:g} and states no known unit; "
             f"set {_KEY}time_unit to one of {', '.join(TIME_UNITS)}",
         )
     times = clock.seconds()
     if np.diff(times).min() <= 0.0:
         raise table.problem(None, f"has times less than 1 us apart; check {_KEY}time_unit")
     notes = [f"time from {table.label(at)}, as {clock.form or 's'}"]
-    notes += [f"{skipped} rows with no speed are left out"] * bool(skipped)
+    notes += [f"rows left out for having no speed: {skipped:,}"] * bool(skipped)
     return times, np.array(speeds), column, notes
 
 

@@ -158,7 +158,8 @@ def _read(path: Path, period: float | None, wanted: str | None, stamp: tuple[int
     if clock is not None and clock.odd_step(5.0):
         if kind == "time":
             raise table.problem(
-                None, f"{table.label(column)} states no known unit; head it 'time [ms]' or 'time [s]'"
+                None,
+                f"{table.label(column)} states no known unit; head it 'time [ms]' or 'time [s]'",
             )
         times = None
     try:

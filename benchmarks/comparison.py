@@ -53,7 +53,8 @@ def paper():
                 run.metrics[key] for run in runs for key in ("collided", "fallbacks", "recoveries")
             )
             print(
-                f"{name} {keys | ages}: mean {length.mean():.2f}, peak {length.max():.2f}, chatter {chatter:.2f}, trouble {trouble}"
+                f"{name} {keys | ages}: mean {length.mean():.2f}, peak {length.max():.2f},"
+                f" chatter {chatter:.2f}, trouble {trouble}"
             )
 
 

@@ -16,7 +16,8 @@ LEADERS = {
 }
 ROAD = """<net version="1.20">
 <location netOffset="0,0" convBoundary="0,0,9000,0" origBoundary="0,0,9000,0" projParameter="!"/>
-<edge id="road" from="a" to="b"><lane id="road_0" index="0" speed="99" length="9000" shape="0,0 9000,0"/></edge>
+<edge id="road" from="a" to="b"><lane id="road_0" index="0" speed="99"
+length="9000" shape="0,0 9000,0"/></edge>
 <junction id="a" type="dead_end" x="0" y="0" incLanes="" intLanes="" shape="0,0 0,1"/>
 <junction id="b" type="dead_end" x="9000" y="0" incLanes="road_0" intLanes="" shape="9000,0 9000,1"/>
 </net>"""

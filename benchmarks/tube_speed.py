@@ -81,7 +81,8 @@ def main():
     rows, variables = np.median(shapes, axis=0)
     middle, median, tail = np.median(baseline), np.median(ours), np.percentile(ours, 99)
     print(
-        f"Clarabel: median {middle:.2f} ms on {len(baseline)} problems of {variables:.0f} variables, {rows:.0f} rows"
+        f"Clarabel: median {middle:.2f} ms on {len(baseline)} problems "
+        f"of {variables:.0f} variables, {rows:.0f} rows"
     )
     print(
         f"first inputs differ by a median {np.median(differences):.1e}, at most {max(differences):.1e} m/s²"
@@ -102,5 +103,6 @@ def main():
     verdict("horizon 20, median", f"{long:.1f} ms", "30 ms", long <= 30)
     osqp = follower_steps({"controller.solver": "osqp"}, 1)
     print(
-        f"OSQP: median {np.median(osqp):.1f} ms, {np.median(osqp) / middle:.1f} of Clarabel's; 99th {np.percentile(osqp, 99):.0f} ms"
+        f"OSQP: median {np.median(osqp):.1f} ms, {np.median(osqp) / middle:.1f} of Clarabel's; "
+        f"99th {np.percentile(osqp, 99):.0f} ms"
     )

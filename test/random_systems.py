@@ -6,13 +6,14 @@ from functools import cache
 import numpy as np
 
 from aoi_dmpc_ros.control.age_rule import AgeRule
-from aoi_dmpc_ros.control.cuts import CutSolver, Policy
+from aoi_dmpc_ros.control.cuts import CutSolver
 from aoi_dmpc_ros.control.delayed import DelayedLoop
 from aoi_dmpc_ros.control.invariant import invariant_terminal, terminal_offset
 from aoi_dmpc_ros.control.model import Problem, Subsystem, Terminal
 from aoi_dmpc_ros.control.polytope import Polytope
 from aoi_dmpc_ros.control.prediction import Prediction
 from aoi_dmpc_ros.control.qp import solve_daqp
+from aoi_dmpc_ros.control.robust import Policy
 from aoi_dmpc_ros.control.tube import TubeMpc
 from aoi_dmpc_ros.signals import Forecast, Measurement, Packet
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from helpers import inputs_of, simulate
 
-from aoi_dmpc_ros.control import qp
+from aoi_dmpc_ros.control import cuts, qp
 from aoi_dmpc_ros.control.cuts import CutSolver
 from aoi_dmpc_ros.control.polytope import Polytope
 from aoi_dmpc_ros.scenario.load import load_scenario
@@ -76,6 +76,22 @@ def test_promises_nest_and_are_kept_through_an_outage():
         for (*_, old), (*_, new) in itertools.pairwise(log):
             assert (new.promise[:-1] <= old.promise[1:]).all()
             assert -new.promise[0, 1] <= new.plan[0, 0] <= new.promise[0, 0]
+
+
+def test_the_sparse_method_finds_the_same_optimum(monkeypatch):
+    results, sparse = [], cuts.solve_sparse
+    monkeypatch.setattr(
+        cuts,
+        "solve_sparse",
+        lambda *given: results.append((given[0], sparse(*given))) or results[-1][1],
+    )
+    simulate("paper", {"controller.horizon": 13, "duration": 7.5})
+    solved = [(problem, found[0]) for problem, found in results if found]
+    assert len(solved) > 30
+    for problem, policy in solved:
+        assert policy.nominal == pytest.approx(
+            CutSolver(qp.solve_daqp).solve(problem).nominal, abs=1e-3
+        )
 
 
 def test_osqp_agrees_with_daqp():

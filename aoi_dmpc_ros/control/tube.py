@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from aoi_dmpc_ros.control.age_rule import AgeRule
-from aoi_dmpc_ros.control.cuts import CutSolver, Policy, RobustProblem
+from aoi_dmpc_ros.control.cuts import CutSolver
 from aoi_dmpc_ros.control.deviations import Deviations
 from aoi_dmpc_ros.control.interface import Controller, Plan
 from aoi_dmpc_ros.control.neighbour import Neighbour
 from aoi_dmpc_ros.control.prediction import Prediction
 from aoi_dmpc_ros.control.promise import Promise
 from aoi_dmpc_ros.control.qp import Solver, solve_daqp
+from aoi_dmpc_ros.control.robust import Policy, RobustProblem
 from aoi_dmpc_ros.signals import Array, Forecast, Measurement, Packet
 
 
@@ -48,7 +49,9 @@ class TubeMpc(Controller):
     ) -> None:
         problem = prediction.problem
         self.prediction, self._recovery, self._brakes = prediction, recovery, brakes
-        self._rule, self._solver = rule, CutSolver(solver)
+        sets = [system.inputs for system in (problem.own, *problem.neighbours.values())]
+        scalar = len(sets) == 2 and all(inputs.is_box and inputs.dimension == 1 for inputs in sets)
+        self._rule, self._solver = rule, CutSolver(solver, scalar)
         self._inputs, self._horizon = problem.own.inputs, prediction.horizon
         self._neighbours = {
             name: Neighbour(model, initial_states[name])

@@ -10,15 +10,17 @@ _PRIOR = 0.05
 """Imagined sightings of every outcome, so that what a log never shows stays possible."""
 _STAYS = (0.7, 0.95, 0.995)
 """The search starts once from each of these chances of keeping a state."""
-_STRETCHES, _STRETCH = 20, 5000
+_STRETCHES, _SEARCHED, _FITTED = 20, 20_000, 100_000
+"""Of a long log, so many packets choose the states and the start, and so many the parameters."""
 
 
-def excerpt(delivered: BoolArray) -> BoolArray:
-    """Return a log, or of a very long one evenly spaced stretches, which bounds a fit's time."""
-    if len(delivered) <= _STRETCHES * _STRETCH:
+def _excerpt(delivered: BoolArray, size: int) -> BoolArray:
+    """Return a log, or evenly spaced stretches of it if it has over ``size`` packets."""
+    if len(delivered) <= size:
         return delivered
-    starts = np.linspace(0, len(delivered) - _STRETCH, _STRETCHES).astype(int)
-    return np.concatenate([delivered[start : start + _STRETCH] for start in starts])
+    length = size // _STRETCHES
+    starts = np.linspace(0, len(delivered) - length, _STRETCHES).astype(int)
+    return np.concatenate([delivered[start : start + length] for start in starts])
 
 
 def _scaled(values: Array) -> Array:
@@ -87,28 +89,34 @@ def _cost(flat: Array, delivered: BoolArray, states: int) -> tuple[float, Array]
     return -_log_likelihood(delivered, before, success) - prior, -gradient.ravel()
 
 
+def _descend(logits: Array, delivered: BoolArray) -> tuple[float, Array]:
+    result = minimize(
+        _cost, logits.ravel(), (delivered, logits.shape[1]), "L-BFGS-B", jac=True,
+        bounds=[(-16.0, 16.0)] * logits.size, options={"maxiter": 200},
+    )  # fmt: skip
+    return result.fun, result.x.reshape(logits.shape)
+
+
 def fit_chain(delivered: BoolArray, states: int = 2) -> tuple[Array, Array]:
     """Return the likeliest chain: success per state, best first, and the transition matrix."""
     if states == 1 or delivered.all() or not delivered.any():
         return np.full(states, delivered.mean()), np.full((states, states), 1.0 / states)
-    delivered, results = excerpt(delivered), []
+    results = []
     for stay in _STAYS:
         moves = np.where(np.eye(states), stay, (1.0 - stay) / (states - 1))
-        start = np.vstack([logit(np.linspace(0.95, 0.1, states)), np.log(moves)]).ravel()
-        results.append(
-            minimize(
-                _cost, start, (delivered, states), "L-BFGS-B", jac=True,
-                bounds=[(-16.0, 16.0)] * start.size, options={"maxiter": 200},
-            )
-        )  # fmt: skip
-    success, transition = _chain(min(results, key=lambda result: result.fun).x.reshape(-1, states))
+        start = np.vstack([logit(np.linspace(0.95, 0.1, states)), np.log(moves)])
+        results.append(_descend(start, _excerpt(delivered, _SEARCHED)))
+    _, logits = min(results, key=lambda result: result[0])
+    if len(delivered) > _SEARCHED:
+        _, logits = _descend(logits, _excerpt(delivered, _FITTED))
+    success, transition = _chain(logits)
     order = np.argsort(-success, kind="stable")
     return success[order], transition[np.ix_(order, order)]
 
 
 def choose_states(delivered: BoolArray, most: int = 4) -> int:
     """Add states for as long as the Bayesian information criterion improves."""
-    delivered, best = excerpt(delivered), np.inf
+    delivered, best = _excerpt(delivered, _SEARCHED), np.inf
     for states in range(1, most + 1):
         likelihood = log_likelihood(delivered, *fit_chain(delivered, states))
         criterion = states**2 * np.log(len(delivered)) - 2.0 * likelihood

@@ -71,8 +71,12 @@ def _parser() -> argparse.ArgumentParser:
         "--without", action="append", default=[], metavar="NODE",
         help="do not start this node, such as kinematic_plant, and wait for yours; may be repeated",
     )  # fmt: skip
+    live.add_argument("--record", action="store_true", help="write the messages to run.mcap")
     command("run", "run a scenario in one process, without ROS", single)
     command("check", "check a scenario and say what it describes", scenario)
+
+    animate = command("animate", "draw a finished run as animation.gif in its folder")
+    animate.add_argument("folder", metavar="DIR", help="the folder of the run's results")
 
     sweep = command("sweep", "run a grid of variants and seeds, and write a report", scenario)
     sweep.add_argument(

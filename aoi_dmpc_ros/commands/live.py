@@ -12,12 +12,15 @@ from argparse import Namespace
 from aoi_dmpc_ros.commands.prepare import prepare
 from aoi_dmpc_ros.errors import InputError, PlatoonError
 from aoi_dmpc_ros.nodes.graph import (
+    BAG_RECORDER,
+    DISPLAY,
     RECORDER,
     NodeProcess,
     Options,
     is_vital,
     node_graph,
     require_known,
+    writes_files,
 )
 from aoi_dmpc_ros.process import StopRequest
 from aoi_dmpc_ros.scenario.load import load_scenario, parse_overrides
@@ -55,7 +58,8 @@ def _watch(children: Children, stop: StopRequest, realtime: bool) -> str | None:
                 continue
             if name == RECORDER and status >= 0:
                 return None
-            if status == InputError.exit_status or (status and is_vital(name, realtime)):
+            refused = status == InputError.exit_status and name != DISPLAY
+            if refused or (status and is_vital(name, realtime)):
                 return name
             if status:
                 print(f"{_obituary(name, status)}; the run goes on", file=sys.stderr, flush=True)
@@ -65,12 +69,12 @@ def _watch(children: Children, stop: StopRequest, realtime: bool) -> str | None:
 
 
 def _end(children: Children) -> None:
-    """Ask every node to end, and kill those that do not. The recorder has files to finish."""
+    """Ask every node to end, and kill those that do not. The recorders have files to finish."""
     asked = time.monotonic()
     for child in children.values():
         child.terminate()
     for name, child in children.items():
-        patience = _RECORDER_PATIENCE if name == RECORDER else _PATIENCE
+        patience = _RECORDER_PATIENCE if writes_files(name) else _PATIENCE
         try:
             child.wait(max(asked + patience - time.monotonic(), 0.0))
         except subprocess.TimeoutExpired:
@@ -87,6 +91,7 @@ def main(arguments: Namespace) -> int:
         arguments.realtime,
         arguments.vehicles_per_process,
         tuple(arguments.without),
+        arguments.record,
     )
     overrides = parse_overrides(arguments.set)
     require_known(load_scenario(arguments.scenario, overrides), options)
@@ -102,4 +107,9 @@ def main(arguments: Namespace) -> int:
         raise PlatoonError(
             f"{_obituary(died, children[died].returncode)}; the rows so far are in {folder}"
         )
-    return stop.exit_status if stop else children[RECORDER].returncode
+    if stop:
+        return stop.exit_status
+    status = children[RECORDER].returncode
+    if options.record and status in (0, 3) and children[BAG_RECORDER].returncode:
+        raise PlatoonError(f"the run has finished, but its MCAP file in {folder} is not whole")
+    return status

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from aoi_dmpc_ros.errors import InputError
+from aoi_dmpc_ros.report.bag import require_mcap
 from aoi_dmpc_ros.scenario.schema import Scenario
 
 RECORDER, PLANT = "recorder", "kinematic_plant"
@@ -35,6 +36,7 @@ class Options:
     vehicles_per_process: int | None = None
     without: tuple[str, ...] = ()
     """Nodes that the user starts in some other way."""
+    record: bool = False
 
     def __post_init__(self) -> None:
         """Refuse a clock that cannot be kept."""
@@ -60,7 +62,12 @@ def roles(scenario: Scenario, record: bool = False) -> list[str]:
 
 def is_vital(name: str, realtime: bool) -> bool:
     """Return whether a run ends with this node."""
-    return not realtime or name in (PLANT, RECORDER)
+    return name in (PLANT, RECORDER) or not (realtime or name == DISPLAY)
+
+
+def writes_files(name: str) -> bool:
+    """Return whether a node needs time to end."""
+    return name in (RECORDER, BAG_RECORDER)
 
 
 def new_run_id() -> int:
@@ -69,11 +76,14 @@ def new_run_id() -> int:
 
 
 def require_known(scenario: Scenario, options: Options) -> None:
-    """Refuse to leave out a node that the run does not have."""
-    if unknown := set(options.without) - set(roles(scenario)):
+    """Refuse to leave out a node that the run does not have, or to record without the means."""
+    known = [DISPLAY, *roles(scenario)]
+    if unknown := set(options.without) - set(known):
         raise InputError(
-            f"without: {min(unknown)!r} must be one of {', '.join(roles(scenario)[:6])} and so on"
+            f"without: {min(unknown)!r} must be one of {', '.join(known[:6])} and so on"
         )
+    if options.record:
+        require_mcap()
 
 
 def _vehicle_groups(scenario: Scenario, options: Options) -> list[list[int]]:
@@ -97,7 +107,9 @@ def node_graph(scenario: Scenario, folder: Path, options: Options) -> list[NodeP
         "run_id": new_run_id(),
     }
     nodes = [
-        NodeProcess(name, name, common) for name in INFRASTRUCTURE if name not in options.without
+        NodeProcess(name, name, common)
+        for name in (*INFRASTRUCTURE, DISPLAY)
+        if name not in options.without
     ]
     for first, *others in _vehicle_groups(scenario, options):
         nodes.append(
@@ -107,8 +119,11 @@ def node_graph(scenario: Scenario, folder: Path, options: Options) -> list[NodeP
                 common | {"vehicle": first, "count": 1 + len(others)},
             )
         )
+    common = common | {"out": str(folder.absolute())}
+    if options.record:
+        nodes.append(NodeProcess(BAG_RECORDER, BAG_RECORDER, common))
     own: Parameters = {
-        "out": str(folder.absolute()),
-        "start_timeout": 0.0 if options.without else 120.0,
+        "record": options.record,
+        "start_timeout": 0.0 if set(options.without) - {DISPLAY} else 120.0,
     }
     return [*nodes, NodeProcess(RECORDER, RECORDER, common | own)]

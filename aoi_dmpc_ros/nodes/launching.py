@@ -14,6 +14,7 @@ from aoi_dmpc_ros.cli import positive_count, speed_factor
 from aoi_dmpc_ros.commands.prepare import prepare
 from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.nodes.graph import (
+    DISPLAY,
     RECORDER,
     NodeProcess,
     Options,
@@ -21,7 +22,9 @@ from aoi_dmpc_ros.nodes.graph import (
     node_graph,
     require_known,
     vehicle_name,
+    writes_files,
 )
+from aoi_dmpc_ros.nodes.launching_viewers import viewer_actions
 from aoi_dmpc_ros.scenario.load import load_scenario, parse_mapping
 from aoi_dmpc_ros.scenario.yaml_text import format_yaml, parse_yaml
 
@@ -37,12 +40,18 @@ _COMMON: Arguments = {
     "namespace": ("", "Namespace of all nodes and topics."),
 }
 _OUT: Arguments = {"out": ("", "Folder for the results; by default a new one in runs/.")}
+_VIEWERS: Arguments = {
+    "rviz": ("false", "Open rviz2 on the platoon."),
+    "plot": ("false", "Open rqt_plot on gaps, ages and forecasts."),
+}
 _PLATOON: Arguments = {
+    "record": ("false", "Write the messages to run.mcap among the results."),
     "vehicles_per_process": ("", "By default 1, and a quarter of the platoon above 12 vehicles."),
     "without": ("", "Nodes not to start, separated by commas, such as kinematic_plant,vehicle_2."),
 }
 _OWN: dict[str, Arguments] = {
     RECORDER: _OUT,
+    DISPLAY: _VIEWERS,
     "dmpc_vehicle": {
         "vehicle": (None, "Which vehicle, from 1."),
         "count": ("1", "How many vehicles, from that one on, share the process."),
@@ -77,7 +86,7 @@ def _action(node: NodeProcess, namespace: str, on_exit: Any = None) -> Node:
         namespace=namespace or None,
         parameters=[{k: ParameterValue(v, value_type=type(v)) for k, v in node.parameters.items()}],
         output="screen",
-        sigterm_timeout="15" if node.name == RECORDER else "3",
+        sigterm_timeout="15" if writes_files(node.name) else "8" if node.name == DISPLAY else "3",
         on_exit=on_exit,
     )
 
@@ -93,7 +102,19 @@ def _on_exit(name: str, realtime: bool, event: Any, context: Any) -> list[Any]:
     return [LogInfo(msg=f"{died}; the rows so far are kept"), Shutdown(reason=died)]
 
 
-def _platoon(context: Any) -> list[Node]:
+def _end_viewers(event: Any, context: Any) -> list[Any]:
+    return [] if context.is_shutdown else [Shutdown(reason="the display has ended")]
+
+
+def _viewers(given: dict[str, str]) -> list[Any]:
+    wanted = [_read(given, name, _flag) for name in ("rviz", "plot")]
+    if not any(wanted):
+        return []
+    scenario = load_scenario(given["scenario"], _overrides(given))
+    return viewer_actions(scenario, given["namespace"], *wanted)
+
+
+def _platoon(context: Any) -> list[Any]:
     given = context.launch_configurations
     options = Options(
         _read(given, "speed", speed_factor),
@@ -102,16 +123,18 @@ def _platoon(context: Any) -> list[Node]:
         if given["vehicles_per_process"]
         else None,
         tuple(given["without"].replace(",", " ").split()),
+        _read(given, "record", _flag),
     )
+    viewers = _viewers(given)
     require_known(load_scenario(given["scenario"], _overrides(given)), options)
     scenario, _, folder = prepare(given["scenario"], _overrides(given), None, given["out"] or None)
-    return [
+    return viewers + [
         _action(node, given["namespace"], partial(_on_exit, node.name, options.realtime))
         for node in node_graph(scenario, folder, options)
     ]
 
 
-def _part(executable: str, context: Any) -> list[Node]:
+def _part(executable: str, context: Any) -> list[Any]:
     given, name = context.launch_configurations, executable
     parameters = Options(
         _read(given, "speed", speed_factor), _read(given, "realtime", _flag)
@@ -122,7 +145,10 @@ def _part(executable: str, context: Any) -> list[Node]:
     elif executable == "dmpc_vehicle":
         parameters |= {key: _read(given, key, positive_count) for key in ("vehicle", "count")}
         name = vehicle_name(int(parameters["vehicle"]))
-    return [_action(NodeProcess(executable, name, parameters), given["namespace"])]
+    node = NodeProcess(executable, name, parameters)
+    if executable == DISPLAY:
+        return [*_viewers(given), _action(node, given["namespace"], _end_viewers)]
+    return [_action(node, given["namespace"])]
 
 
 def _description(arguments: Arguments, nodes: Callable[[Any], list[Node]]) -> LaunchDescription:
@@ -135,7 +161,7 @@ def _description(arguments: Arguments, nodes: Callable[[Any], list[Node]]) -> La
 
 def platoon_description() -> LaunchDescription:
     """Return the launch arguments of a whole run, and the nodes that follow from them."""
-    return _description(_COMMON | _OUT | _PLATOON, _platoon)
+    return _description(_COMMON | _OUT | _VIEWERS | _PLATOON, _platoon)
 
 
 def part_description(executable: str) -> LaunchDescription:

@@ -1,0 +1,35 @@
+"""``aoi-dmpc animate``."""
+
+import os
+from argparse import Namespace
+from pathlib import Path
+
+from aoi_dmpc_ros.errors import InputError
+from aoi_dmpc_ros.report.animation import MOST_FRAMES, save_animation
+from aoi_dmpc_ros.report.folder import locked, whole_file
+from aoi_dmpc_ros.report.replay import read_moments
+from aoi_dmpc_ros.report.terminal import ProgressBar
+from aoi_dmpc_ros.scenario.load import load_scenario
+
+
+def main(arguments: Namespace) -> int:
+    """Add ``animation.gif`` to a finished run's folder."""
+    folder = Path(arguments.folder).expanduser()
+    for name in ("scenario.yaml", "trace.csv"):
+        if not os.path.isfile(folder / name):
+            raise InputError(f"{folder}: is not the folder of a finished run; it has no {name}")
+    scenario, path = load_scenario(folder / "scenario.yaml"), folder / "animation.gif"
+    if scenario.vehicles is None:
+        raise InputError(f"{folder}: holds a run of subsystems, which have no road to draw")
+    with locked(folder):
+        if os.path.lexists(path):
+            raise InputError(f"{path}: exists already; remove it to draw it again")
+        moments = read_moments(folder / "trace.csv", scenario, MOST_FRAMES)
+        progress = ProgressBar(len(moments), "frame")
+        try:
+            with whole_file(path) as draft:
+                save_animation(moments, draft, progress.advance)
+        finally:
+            progress.close()
+    print(f"The animation is in {path}")
+    return 0

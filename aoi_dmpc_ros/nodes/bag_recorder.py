@@ -1,0 +1,125 @@
+"""The node that writes a run's messages to ``run.mcap``."""
+
+import struct
+import time
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from nav_msgs.msg import Odometry
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.serialization import deserialize_message
+from std_msgs.msg import Float64
+from visualization_msgs.msg import MarkerArray
+
+from aoi_dmpc_ros import msg
+from aoi_dmpc_ros.errors import InputError
+from aoi_dmpc_ros.nodes.base import PlatoonNode
+from aoi_dmpc_ros.nodes.graph import BAG_RECORDER, vehicle_name
+from aoi_dmpc_ros.report.bag import Bag
+from aoi_dmpc_ros.report.viewers import quantities
+from aoi_dmpc_ros.scenario.schema import Scenario
+
+_BACKLOG = 4000
+"""Messages a topic may be ahead of this node. The run does not wait for it."""
+_POLL, _QUIET_POLLS, _LONGEST_DRAIN = 0.02, 15, 10.0
+
+
+def _awaited_topics(scenario: Scenario) -> dict[str, Any]:
+    """Return the topics without which there is no run, whoever serves them."""
+    topics = {"truth": msg.PlantState, "schedule": msg.Schedule, "links": msg.LinkReport}
+    for name in map(vehicle_name, range(1, scenario.count + 1)):
+        topics |= {f"{name}/state": msg.VehicleState, f"{name}/command": msg.Command}
+    for link in scenario.links:
+        topics[f"{vehicle_name(link.sender)}/broadcast"] = msg.Packet
+        topics[f"{vehicle_name(link.receiver)}/received"] = msg.Packet
+        topics[f"{vehicle_name(link.receiver)}/forecast"] = msg.AgeForecast
+    return topics
+
+
+def _further_topics(scenario: Scenario) -> dict[str, Any]:
+    topics = {"status": msg.NodeStatus, "run": msg.RunStatus}
+    for number in range(1, scenario.count + 1):
+        name = vehicle_name(number)
+        topics[f"{name}/broadcast"] = msg.Packet
+        topics |= {f"{name}/{quantity}": Float64 for quantity in quantities(scenario, number)}
+        if scenario.vehicles is not None:
+            topics |= {f"{name}/odom": Odometry, "markers": MarkerArray}
+    return topics
+
+
+def _is_ours(kind: Any) -> bool:
+    return bool(kind.__module__.startswith(msg.__name__))
+
+
+def _run_and_step(data: bytes) -> tuple[int, int]:
+    """Return the first two fields of one of our messages, without unpacking the rest."""
+    run_id, step = struct.unpack_from("<II" if data[1] & 1 else ">II", data, 4)
+    return run_id, step
+
+
+class BagRecorderNode(PlatoonNode):
+    """Stores messages as they were serialised, with the wall-clock time of their arrival."""
+
+    def __init__(self) -> None:
+        super().__init__(BAG_RECORDER)
+        out = self.parameter("out", "", "The run's folder.")
+        if not (out and Path(out).is_dir()):
+            raise InputError(f"parameter out: must be a folder; got {out!r}")
+        awaited = _awaited_topics(self.scenario)
+        kinds = {}
+        for topic, kind in (_further_topics(self.scenario) | awaited).items():
+            name = self.resolve_topic_name(topic)
+            kinds[name] = f"{kind.__module__.partition('.')[0]}/msg/{kind.__name__}"
+            source = self.create_subscription(
+                kind, topic, partial(self._on_message, name, kind), self._qos(kind), raw=True
+            )
+            self._sources += [source] * (topic in awaited)
+        self._bag, self._quiet = Bag(Path(out), kinds), 0
+        self._truths = self._last_step = 0
+
+    def _qos(self, kind: Any) -> QoSProfile:
+        """Ask no more of a publisher than the other nodes do, since it may be a user's."""
+        latched = _is_ours(kind) and (not self.realtime or kind in (msg.PlantState, msg.Schedule))
+        lossy = self.realtime and kind is msg.Packet
+        return QoSProfile(
+            depth=_BACKLOG,
+            durability=DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE,
+            reliability=ReliabilityPolicy.BEST_EFFORT if lossy else ReliabilityPolicy.RELIABLE,
+        )
+
+    def _on_message(self, topic: str, kind: Any, data: bytes) -> None:
+        if _is_ours(kind):
+            run_id, step = _run_and_step(data)
+            if run_id != self.run_id:
+                return
+            if kind is msg.PlantState:
+                self._truths, self._last_step = self._truths + 1, max(self._last_step, step)
+            elif kind is msg.RunStatus:
+                self._last_step = max(self._last_step, deserialize_message(data, kind).recorded)
+        self._bag.add(topic, time.time_ns(), data)
+        if kind not in (msg.NodeStatus, msg.RunStatus):
+            self._quiet = 0
+
+    @property
+    def _missing(self) -> int:
+        """How many of the steps that are known to have been taken have not arrived."""
+        return self._last_step + 1 - self._truths if self._last_step else 0
+
+    def close(self) -> None:
+        """Write what is still queued or on its way, and finish the file."""
+        self._quiet, give_up = 0, time.monotonic() + _LONGEST_DRAIN
+        try:
+            while (self._missing > 0 or self._quiet < _QUIET_POLLS) and time.monotonic() < give_up:
+                begun = time.monotonic()
+                self.executor.spin_once(timeout_sec=_POLL)
+                self._quiet += time.monotonic() - begun >= _POLL
+        finally:
+            self._bag.close()
+            if self._missing > 0:
+                self.get_logger().error(f"{self._bag.path} lacks {self._missing} steps")
+                self.exit_status = 1
+            super().close()
+
+
+NODE = BagRecorderNode

@@ -36,7 +36,14 @@ def describe_files(scenario: Scenario) -> list[tuple[str, str]]:
         )
         found["trace"] = [trace.file, *table.notes, figures]
     if (log := scenario.network.link.log) is not None:
-        found["radio log"] = [log, *log_lines(read_link_log(Path(log)))]
+        found["radio log"] = [
+            log,
+            *log_lines(
+                read_link_log(
+                    Path(log), scenario.network.link.log_period, scenario.network.link.log_column
+                )
+            ),
+        ]
     return [
         ("" if index else label, line)
         for label, lines in found.items()

@@ -21,10 +21,10 @@ DEPTH = 64
 LATCHED = QoSProfile(depth=DEPTH, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 """Reliable, and kept for subscribers that discovery finds late, so that no step is lost."""
 LAST = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-NEWEST = QoSProfile(depth=1)
-"""Against the wall clock, a node that was held up skips to the present."""
 LOSSY = QoSProfile(depth=DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
-"""Against the wall clock, a lost packet must not hold up the next."""
+"""Against the wall clock, a lost message must not hold up the next."""
+NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""And a node that was held up skips to the present."""
 
 _QUIET = {"use_default_callbacks": False}
 """The executor polls every event handler for every message, so the default ones are left out."""
@@ -64,6 +64,7 @@ class PlatoonNode(Node):  # type: ignore[misc]
         """Wall-clock seconds per step."""
         self.digest = scenario_digest(self.scenario) + "-realtime" * self.realtime
         self._sources: list[Any] = []
+        self._sinks: list[Any] = []
         self._closing = threading.Event()
         self._heart: threading.Thread | None = None
         self._heard_recorder, self._doubts = time.monotonic(), 0
@@ -80,11 +81,18 @@ class PlatoonNode(Node):  # type: ignore[misc]
             )
         return type(default)(value)
 
-    def sender(self, kind: Any, topic: str, qos: QoSProfile = LATCHED) -> Callable[[Any], None]:
-        """Return a function that publishes a message as part of this run."""
+    def sender(
+        self, kind: Any, topic: str, qos: QoSProfile = LATCHED, awaited: bool = True
+    ) -> Callable[[Any], None]:
+        """Return a function that publishes a message as part of this run.
+
+        The node is not ready until an ``awaited`` topic has a subscriber.
+        """
         publisher = self.create_publisher(
             kind, topic, qos, event_callbacks=PublisherEventCallbacks(**_QUIET)
         )
+        if awaited:
+            self._sinks.append(publisher)
 
         def send(message: Any) -> None:
             message.run_id = self.run_id
@@ -119,7 +127,7 @@ class PlatoonNode(Node):  # type: ignore[misc]
 
     def announce(self) -> None:
         """Find the recorder, and keep telling it that this node lives."""
-        self._send_status = self.sender(msg.NodeStatus, "status", LAST)
+        self._send_status = self.sender(msg.NodeStatus, "status", LAST, awaited=False)
         self.create_subscription(msg.RunStatus, "run", self._on_run, LAST)
         self.create_timer(1.0, self._require_recorder)
         self._heart = threading.Thread(target=self._beat, daemon=True)
@@ -143,7 +151,10 @@ class PlatoonNode(Node):  # type: ignore[misc]
             self._closing.wait(HEARTBEAT)
 
     def _pulse(self) -> None:
-        ready = self.running or all(source.get_publisher_count() for source in self._sources)
+        ready = self.running or (
+            all(source.get_publisher_count() for source in self._sources)
+            and all(sink.get_subscription_count() for sink in self._sinks)
+        )
         self._send_status(
             msg.NodeStatus(
                 node=self.role, ready=ready, scenario_digest=self.digest, dropped=self.dropped

@@ -44,7 +44,11 @@ class VehicleNode(PlatoonNode):
         self._forecasts: dict[int, dict[int, Forecast]] = {}
         self._inbox: deque[Packet] = deque()
         self._send_command = self.sender(msg.Command, f"{self.role}/command")
-        self._broadcast = self.sender(msg.Packet, f"{self.role}/broadcast")
+        self._broadcast = self.sender(
+            msg.Packet,
+            f"{self.role}/broadcast",
+            awaited=any(link.sender == number for link in self.scenario.links),
+        )
         self._send_weights = None
         if has_plugin(self.scenario, number):
             self._send_weights = self.sender(msg.LinkWeights, f"{self.role}/link_weights")

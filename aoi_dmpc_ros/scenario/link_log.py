@@ -19,7 +19,10 @@ from aoi_dmpc_ros.scenario.times import TimeColumn
 from aoi_dmpc_ros.signals import Array, BoolArray
 
 MAX_PACKETS = 5_000_000
-_ADVICE = "name the column with --column, or keep one headed 'received', 'seq' or 'arrival'"
+_ADVICE = (
+    "name the column with --column or network.link.log_column, "
+    "or keep one headed 'received', 'seq' or 'arrival'"
+)
 _ARRIVAL = r"(t |time )?(arrival|arrived|rx|recv|received?)( (time|timestamp|at))?( [mun]?s)?"
 _LINK = r"(sender|receiver|source|src|link|node|station|vehicle)( id)?"
 

@@ -63,6 +63,16 @@ class LinkModel(Section):
         "its own seeded offset, and forecast from a hidden chain fitted to it.",
     )
 
+    log_column: str | None = Field(
+        None, description="The log's column, if its headings do not tell."
+    )
+    log_period: float | None = Field(
+        None,
+        ge=1e-6,
+        le=3600.0,
+        description="Seconds per packet. By default the log's own, or else `step`.",
+    )
+
     @model_validator(mode="after")
     def _same_states(self) -> "LinkModel":
         if self.log is not None and (self.success, self.transition) != ([1.0], [[1.0]]):

@@ -20,7 +20,7 @@ from aoi_dmpc_ros.network.optimal import Optimal
 from aoi_dmpc_ros.network.scheduler import Scheduler
 from aoi_dmpc_ros.scenario.fields import MAX_STEPS, first_step, spread
 from aoi_dmpc_ros.scenario.link_log import read_link_log
-from aoi_dmpc_ros.scenario.network import MAX_NETWORK_HORIZON
+from aoi_dmpc_ros.scenario.network import MAX_NETWORK_HORIZON, LinkModel
 from aoi_dmpc_ros.scenario.plugins import load_plugin
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import Array, BoolArray
@@ -42,10 +42,10 @@ def _fitted(delivered: bytes) -> tuple[Array, Array]:
     return fit_chain(np.frombuffer(delivered, dtype=bool))
 
 
-def _replayed(path: str, step: float) -> BoolArray:
+def _replayed(path: str, model: LinkModel, step: float) -> BoolArray:
     """Return a log's outcome for each slot: that of the packet due at the slot's time."""
     try:
-        log = read_link_log(Path(path))
+        log = read_link_log(Path(path), model.log_period, model.log_column)
     except InputError as error:
         raise InputError(f"network.link.log: {error}") from None
     stride = step / (log.period or step)
@@ -63,7 +63,7 @@ def build_links(scenario: Scenario) -> Links:
     if delay > MAX_NETWORK_HORIZON:
         raise InputError(f"network.delay: is {delay} steps, and the limit is {MAX_NETWORK_HORIZON}")
     if model.log is not None:
-        log = _replayed(model.log, scenario.step)
+        log = _replayed(model.log, model, scenario.step)
         success, transition = (
             np.repeat(part[None], count, axis=0) for part in _fitted(log.tobytes())
         )

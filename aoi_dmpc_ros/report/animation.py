@@ -67,7 +67,7 @@ def _charts(figure: Figure, moments: list[Moment]) -> list[Axes]:
         values = np.array([[getattr(car, name) for car in cars] for _, cars in moments], float)
         for number, column in enumerate(values.T, 1):
             axes.plot(times, column, color=vehicle_colour(number), linewidth=1.0)
-        axes.set_ylim(bottom=min(0.0, axes.get_ylim()[0]))
+        axes.set_ylim(min(0.0, axes.get_ylim()[0]), 1.05 * max(1.0, axes.get_ylim()[1]))
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
         axes.margins(x=0.0)
         charts.append(axes)
@@ -85,7 +85,7 @@ def _pictures(moments: list[Moment], advance: Callable[[], None]) -> Iterator[Im
     charts = _charts(figure, moments)
     for place, age in enumerate((1, 4, 7)):
         words = f"age {age}{'+' * (age == 7)}"
-        figure.text(0.79 + 0.07 * place, 0.97, words, color=age_colour(age))
+        figure.text(0.12 + 0.07 * place, 0.97, words, color=age_colour(age))
     canvas.draw()
     background = canvas.copy_from_bbox(figure.bbox)
     for time, cars in moments:

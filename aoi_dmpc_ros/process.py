@@ -18,6 +18,11 @@ class StopRequest:
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
                 signal.signal(number, self._note)
 
+    def ignore_from_now(self) -> None:
+        """Keep a late signal from killing a process that is ending: Python drops its handlers then."""
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.SIG_IGN)
+
     def _note(self, number: int, frame: FrameType | None) -> None:
         self.signal = number
 

@@ -39,6 +39,13 @@ def test_a_frozen_node_ends_the_run_and_is_named(tmp_path):
     assert not any(node.is_running() for node in nodes.values())
 
 
+def test_no_node_outlives_a_launcher_that_is_killed(tmp_path):
+    with started(tmp_path, "live", *QUICK, "--vehicles-per-process", 3) as (process, nodes):
+        process.kill()
+        process.communicate(timeout=60)  # The nodes hold this pipe open until the last has ended.
+    assert len(trace(tmp_path / "out")) >= 15 and len(nodes) == 6
+
+
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_ends_every_process_and_keeps_the_rows(tmp_path, number):
     with started(tmp_path, "live", *QUICK) as (process, nodes):

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.duration import Duration
 from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
@@ -49,6 +50,7 @@ class PlatoonNode(Node):  # type: ignore[misc]
         self.realtime = self.parameter(
             "realtime", False, "Keep wall-clock time, and wait for no one."
         )
+        self.launched = self.parameter("launched", False, "End when the parent process does.")
         speed = self.parameter("speed", 1.0, "Simulated time per wall-clock time; 0 is no limit.")
         if not (0.0 <= speed < 1e6 and 0 <= self.run_id < 2**32) or (self.realtime and not speed):
             raise InputError(
@@ -141,6 +143,10 @@ class PlatoonNode(Node):  # type: ignore[misc]
         self._closing.set()
         if self._heart is not None:
             self._heart.join()
+        # A slow listener may still lack our last messages, which vanish with the publishers.
+        deadline = time.monotonic() + HEARTBEAT
+        for sink in self._sinks:
+            sink.wait_for_all_acked(Duration(seconds=max(deadline - time.monotonic(), 0.0)))
         self.destroy_node()
 
     def _beat(self) -> None:

@@ -9,7 +9,7 @@ from rclpy.parameter import Parameter
 from std_msgs.msg import Float64
 
 from aoi_dmpc_ros import msg
-from aoi_dmpc_ros.errors import InputError
+from aoi_dmpc_ros.errors import InputError, PlatoonError
 from aoi_dmpc_ros.nodes import convert
 from aoi_dmpc_ros.nodes.base import LOSSY, PlatoonNode
 from aoi_dmpc_ros.nodes.graph import vehicle_name
@@ -39,7 +39,7 @@ class VehicleNode(PlatoonNode):
         self.role, self._others = vehicle_name(number), range(number + 1, last + 1)
         self._vehicle = Vehicle(self.scenario, number, self.realtime)
         self._screen = Screen(self.scenario, number)
-        self._step = -1
+        self._step, self._state_size = -1, self.scenario.state_size(number)
         self._measurement: Measurement | None = None
         self._forecasts: dict[int, dict[int, Forecast]] = {}
         self._inbox: deque[Packet] = deque()
@@ -89,6 +89,12 @@ class VehicleNode(PlatoonNode):
             self._vehicle.profile.target_speed = None if math.isnan(message.data) else message.data
 
     def _on_state(self, message: msg.VehicleState) -> None:
+        known = {0, *self._vehicle.stamps}
+        if len(message.state) != self._state_size or {message.ahead, message.next_ahead} - known:
+            raise PlatoonError(
+                f"{self.role}/state: must hold {self._state_size} numbers, and ahead and "
+                f"next_ahead must be among {sorted(known)}"
+            )
         if message.step > self._step and np.isfinite(message.state).all():
             self._step, self._measurement = message.step, convert.measurement(message)
             if self.realtime:

@@ -46,7 +46,11 @@ class Options:
     @property
     def parameters(self) -> Parameters:
         """The parameters that every node gets."""
-        return {"speed": 0.0 if math.isinf(self.speed) else self.speed, "realtime": self.realtime}
+        return {
+            "speed": 0.0 if math.isinf(self.speed) else self.speed,
+            "realtime": self.realtime,
+            "launched": True,
+        }
 
 
 def vehicle_name(number: int) -> str:

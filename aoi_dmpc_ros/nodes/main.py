@@ -10,11 +10,14 @@ from aoi_dmpc_ros.process import StopRequest, run_main
 def main(executable: str) -> int:
     """Spin the node that ``aoi_dmpc_ros.nodes.<executable>`` defines, until the run ends."""
     stop = StopRequest()  # Before the slow imports, so that an early Ctrl-C is quiet too.
-    return run_main(executable, lambda: _spin(executable, stop))
+    status = run_main(executable, lambda: _spin(executable, stop))
+    stop.ignore_from_now()
+    return status
 
 
 def _spin(executable: str, stop: StopRequest) -> int:
     os.environ.setdefault("RCUTILS_CONSOLE_OUTPUT_FORMAT", "[{severity}] [{name}]: {message}")
+    parent = os.getppid()
     import rclpy
     from rclpy.executors import SingleThreadedExecutor
     from rclpy.signals import SignalHandlerOptions
@@ -30,4 +33,7 @@ def _spin(executable: str, stop: StopRequest) -> int:
             node.announce()
         while not stop and first.exit_status is None:
             executor.spin_once(timeout_sec=0.1)
+            # `ros2 launch` ends on SIGTERM without passing it on.
+            if first.launched and os.getppid() != parent:
+                break
     return int(first.exit_status or 0)

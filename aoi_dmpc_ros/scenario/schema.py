@@ -158,6 +158,10 @@ class Scenario(Section):
                 links |= {Link(1, vehicle) for vehicle in range(2, self.count + 1)}
         return tuple(sorted(links, key=lambda link: link[::-1]))
 
+    def state_size(self, vehicle: int) -> int:
+        """Return the length of a vehicle's or subsystem's state."""
+        return len(self.subsystems[vehicle - 1].A) if self.subsystems else 3
+
     def neighbours(self, vehicle: int) -> list[int]:
         """Return whom a vehicle ever listens to."""
         return [link.sender for link in self.links if link.receiver == vehicle]

@@ -23,7 +23,7 @@ class Screen:
             + first_step(scenario.network.delay, scenario.step)
             + first_step(_LATEST, scenario.step)
         )
-        self._platoon = scenario.vehicles is not None
+        self._state_size = scenario.state_size
 
     def objection(self, packet: Packet, step: int) -> str | None:
         """Return what is wrong with a packet that arrives in ``step``, or else note it as heard."""
@@ -39,7 +39,7 @@ class Screen:
             return "is late"
         plan, promise, inputs = packet.plan, packet.promise, model.inputs
         if (
-            packet.state.shape != (3 if self._platoon else len(model.A),)
+            packet.state.shape != (self._state_size(packet.sender),)
             or not 1 <= len(plan) <= 10 * MAX_HORIZON
             or plan.shape[1] != inputs.dimension
             or promise.shape not in ((0, 0), (len(plan), len(inputs.bounds)))

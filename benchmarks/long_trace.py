@@ -1,6 +1,5 @@
 """Peak memory and time of ``aoi-dmpc run`` on traces of 1 and of 10 hours, sampled at 10 Hz."""
 
-import argparse
 import math
 import os
 import subprocess
@@ -17,7 +16,7 @@ network: {link: {success: [0.95, 0.2], transition: [[0.97, 0.03], [0.1, 0.9]]}}
 """
 
 
-def measure(hours: float, kind: str) -> tuple[float, float]:
+def measure(hours):
     """Return the run's peak resident memory in MiB, and its time in s."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "long.yaml").write_text(SCENARIO)
@@ -25,7 +24,7 @@ def measure(hours: float, kind: str) -> tuple[float, float]:
             file.write("time [s],speed [m/s]\n")
             for tick in range(round(36_000 * hours) + 1):
                 file.write(f"{tick / 10},{20.0 + 5.0 * math.sin(tick / 200):.3f}\n")
-        command = ["-m", "aoi_dmpc_ros", "run", "long.yaml", "--set", f"controller.kind={kind}"]
+        command = ["-m", "aoi_dmpc_ros", "run", "long.yaml", "--set", "controller.kind=ploeg"]
         start = time.monotonic()
         process = subprocess.Popen(
             [sys.executable, *command], cwd=folder, stdout=subprocess.DEVNULL
@@ -36,11 +35,8 @@ def measure(hours: float, kind: str) -> tuple[float, float]:
         return usage.ru_maxrss / 1024, time.monotonic() - start
 
 
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--hours", type=float, nargs="+", default=[1.0, 10.0])
-    parser.add_argument("--kind", default="ploeg", help="controller.kind")
-    arguments = parser.parse_args()
-    for hours in arguments.hours:
-        memory, seconds = measure(hours, arguments.kind)
-        print(f"{hours:g} h: peak memory {memory:.0f} MiB, {seconds:.0f} s", flush=True)
+def main():
+    """Print a line per trace."""
+    for hours in (1, 10):
+        memory, seconds = measure(hours)
+        print(f"{hours} h: peak memory {memory:.0f} MiB, {seconds:.0f} s", flush=True)

@@ -9,6 +9,14 @@ from aoi_dmpc_ros.network.scheduler import Scheduler, SlotProblem, Slots
 from aoi_dmpc_ros.signals import Array, BoolArray
 
 
+def _worth(outlook: Outlook, failure: Array) -> Array:
+    """Return what using a slot saves per unit of age before it, by slot, link and chain state."""
+    later = np.ones((*outlook.success.shape, 1))
+    for slot in range(len(failure) - 1, 0, -1):
+        later[slot - 1] += failure[slot] @ later[slot]
+    return outlook.success * (outlook.transition @ later)[..., 0]
+
+
 def sending_gains(outlook: Outlook, sends: BoolArray) -> Array:
     """Return by how much a link's summed expected age falls if it also uses an unused slot.
 
@@ -16,11 +24,7 @@ def sending_gains(outlook: Outlook, sends: BoolArray) -> Array:
     backward for their later cost give the exact gain of every slot and link at once.
     """
     failure = outlook.failure(sends)
-    mu = age_moments(outlook, failure)
-    later = np.ones((*outlook.success.shape, 1))
-    for slot in range(len(sends) - 1, 0, -1):
-        later[slot - 1] += failure[slot] @ later[slot]
-    return (mu[:-1] * outlook.success * (outlook.transition @ later)[..., 0]).sum(axis=2)
+    return (age_moments(outlook, failure)[:-1] * _worth(outlook, failure)).sum(axis=2)
 
 
 def relaxed(outlook: Outlook) -> Outlook:
@@ -30,21 +34,34 @@ def relaxed(outlook: Outlook) -> Outlook:
     return Outlook(np.ones((links, 1)), outlook.ages, mean, np.ones((links, 1, 1)))
 
 
-def _fill(problem: SlotProblem, outlook: Outlook, in_time_order: bool) -> Slots:
-    """Give the next open slot, or the one that gains most, its best senders until none is left."""
+def _fill_best_first(problem: SlotProblem, outlook: Outlook) -> Slots:
+    """Give the open slot that gains most its best senders, until none is left."""
     free = list(range(len(problem.fixed), problem.horizon))
     slots = problem.fixed + [frozenset()] * len(free)
     sends = problem.link_use(slots)
     gains = sending_gains(outlook, sends)
     while True:
-        by_sender = gains[free[:1] if in_time_order else free] @ problem.by_sender
-        index = int(problem.admissible.best_totals(by_sender).argmax()) if len(by_sender) > 1 else 0
+        by_sender = gains[free] @ problem.by_sender
+        index = int(problem.admissible.best_totals(by_sender).argmax()) if len(free) > 1 else 0
         slot = free.pop(index)
         slots[slot] = problem.admissible.best(by_sender[index])
         if not free:
             return slots
         sends[slot] = changed = problem.link_use([slots[slot]])[0]
         gains[:, changed] = sending_gains(outlook.of_links(changed), sends[:, changed])
+
+
+def _fill_in_time_order(problem: SlotProblem) -> Slots:
+    """Give each open slot its best senders. Later slots are unused, so their worth stays as it is."""
+    outlook, slots = problem.outlook, list(problem.fixed)
+    sends = problem.link_use(slots + [frozenset()] * (problem.horizon - len(slots)))
+    failure = outlook.failure(sends)
+    worth, mu = _worth(outlook, failure), age_moments(outlook, failure)[len(slots)]
+    for slot in range(len(slots), problem.horizon):
+        slots.append(problem.admissible.best((mu * worth[slot]).sum(axis=1) @ problem.by_sender))
+        lost = mu * (1.0 - problem.link_use(slots[-1:]).T * outlook.success[slot])
+        mu = outlook.distribution[slot + 1] + (lost[:, None] @ outlook.transition)[:, 0]
+    return slots
 
 
 @dataclass(frozen=True)
@@ -65,9 +82,9 @@ class Greedy(Scheduler):
             problem.outlook if self.exact else relaxed(problem.outlook),
             len(problem.fixed),
         )
-        slots = _fill(problem, outlook, in_time_order=False)
+        slots = _fill_best_first(problem, outlook)
         if self.exact and problem.horizon - fixed > 1:
-            other = _fill(problem, outlook, in_time_order=True)
+            other = _fill_in_time_order(problem)
             first, second = (
                 expected_ages(outlook, problem.link_use(s)).sum(axis=0) @ problem.weights
                 for s in (slots, other)

@@ -48,7 +48,7 @@ def counterpart(problem):
 def follower_steps(overrides, seeds, problems=None):
     """Return each follower step's time in ms, and collect the problems if asked to."""
     times = []
-    for seed in range(seeds):
+    for seed in seeds:
         loop = Loop(load_scenario("paper", overrides | {"seed": seed}))
         for _ in range(loop.steps):
             built = []
@@ -69,15 +69,18 @@ def follower_steps(overrides, seeds, problems=None):
 
 def main():
     """Print the times and their ratios."""
-    problems, baseline, shapes, differences = [], [], [], []
-    follower_steps({}, 5, problems)
-    ours = follower_steps({}, 5)
-    for problem, first_input in problems:
-        solver, shape = counterpart(problem)
-        baseline.append(
-            1e3 * timed(lambda s=solver, u=first_input: differences.append(abs(s.solve().x[0] - u)))
-        )
-        shapes.append(shape)
+    ours, baseline, shapes, differences = [], [], [], []
+    for seed in range(20):  # The two take turns, so that a change in the machine's speed hits both.
+        problems = []
+        follower_steps({}, [seed], problems)
+        ours += follower_steps({}, [seed]).tolist()
+        for problem, first_input in problems:
+            solver, shape = counterpart(problem)
+            seconds = timed(
+                lambda s=solver, u=first_input: differences.append(abs(s.solve().x[0] - u))
+            )
+            baseline.append(1e3 * seconds)
+            shapes.append(shape)
     rows, variables = np.median(shapes, axis=0)
     middle, median, tail = np.median(baseline), np.median(ours), np.percentile(ours, 99)
     print(
@@ -99,9 +102,9 @@ def main():
         "below 1",
         tail < middle,
     )
-    long = np.median(follower_steps({"controller.horizon": 20}, 1))
+    long = np.median(follower_steps({"controller.horizon": 20}, range(3)))
     verdict("horizon 20, median", f"{long:.1f} ms", "30 ms", long <= 30)
-    osqp = follower_steps({"controller.solver": "osqp"}, 1)
+    osqp = follower_steps({"controller.solver": "osqp"}, [0])
     print(
         f"OSQP: median {np.median(osqp):.1f} ms, {np.median(osqp) / middle:.1f} of Clarabel's; "
         f"99th {np.percentile(osqp, 99):.0f} ms"

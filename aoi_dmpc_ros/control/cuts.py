@@ -15,7 +15,7 @@ from aoi_dmpc_ros.control.robust import (
 from aoi_dmpc_ros.control.sparse import solve_sparse
 
 _RETRIES = 3
-_REMEMBERED_SOLUTIONS, _REMEMBERED_STRUCTURES = 4, 64
+_REMEMBERED_SOLUTIONS, _REMEMBERED_STRUCTURES = 8, 64
 _MANY_ENTRIES = 60
 
 
@@ -45,11 +45,14 @@ class CutSolver:
         earlier = self._memory[key] = self._memory.pop(key, [])
         if len(self._memory) > _REMEMBERED_STRUCTURES:
             del self._memory[next(iter(self._memory))]
+        guesses, (height, width) = list(earlier), problem.effects.shape
+        if self._last is not None:
+            guesses += self._last[1].pick(self._last[1].rows < height).carried(width)
         # Where the cost dwarfs the weight on K, a solver can stall or wrongly see no solution.
         # A greater weight leaves the feasible set as it is.
         for retry in range(_RETRIES):
             found = self._solve(
-                problem, problem.feedback_weight * 100.0**retry, [] if retry else earlier
+                problem, problem.feedback_weight * 100.0**retry, [] if retry else guesses
             )
             if found is not None:
                 earlier[:] = [found[1], *earlier[: _REMEMBERED_SOLUTIONS - 1]]

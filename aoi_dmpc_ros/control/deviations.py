@@ -21,6 +21,8 @@ class Deviations:
             if not inputs.is_box:
                 self._general.append((columns, inputs.corners(room)))
         self._lower, self._upper = np.concatenate(lower), np.concatenate(upper)
+        self._radius = (self._upper - self._lower) / 2.0
+        self._middle = self._lower + self._radius
 
     def worst(self, directions: Array) -> Array:
         """Return, for each row of ``directions``, a vertex that maximises the product with it."""
@@ -34,4 +36,6 @@ class Deviations:
 
     def support(self, directions: Array) -> Array:
         """Return the largest product of each row of ``directions`` with a deviation."""
-        return np.einsum("rd,rd->r", directions, self.worst(directions))
+        if self._general:
+            return np.einsum("rd,rd->r", directions, self.worst(directions))
+        return directions @ self._middle + np.abs(directions) @ self._radius

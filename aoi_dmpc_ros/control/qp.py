@@ -23,12 +23,12 @@ _OSQP_FEASIBLE = TOLERANCE / 2
 
 
 def solve_daqp(centre: Array, rows: Array, bounds: Array, active: BoolArray) -> Solution | None:
-    """Solve with DAQP, a dense dual active-set method."""
-    x, _, flag, info = daqp.solve(
-        np.eye(len(centre)),
-        -centre,
+    """Solve with DAQP, a dense dual active-set method. Given no cost, it finds the shortest point."""
+    shift, _, flag, info = daqp.solve(
+        None,
+        None,
         rows,
-        bounds,
+        bounds - rows @ centre,
         None,
         active.astype(np.intc),
         primal_tol=1e-8,
@@ -36,7 +36,7 @@ def solve_daqp(centre: Array, rows: Array, bounds: Array, active: BoolArray) -> 
         eq_reduction=daqp.EQ_REDUCTION_OFF,
         eps_prox=0.0,
     )
-    return (x, info["lam"]) if flag > 0 else None
+    return (centre + shift, info["lam"]) if flag > 0 else None
 
 
 def solve_osqp(centre: Array, rows: Array, bounds: Array, active: BoolArray) -> Solution | None:

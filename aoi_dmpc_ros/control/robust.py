@@ -22,6 +22,12 @@ class Policy:
     worst: Array
 
 
+def aligned(columns: Array, width: int, steps: int) -> Array:
+    """Return ``width`` columns that end ``steps`` later than these; the edges are repeated."""
+    end = columns.shape[1] + steps
+    return columns.take(np.arange(end - width, end), axis=1, mode="clip")
+
+
 class Cuts(NamedTuple):
     """Rows, each with a direction whose farthest deviation makes the cut.
 
@@ -35,15 +41,20 @@ class Cuts(NamedTuple):
         """Return some of the cuts."""
         return Cuts(self.rows[chosen], self.directions[chosen])
 
+    def carried(self, width: int) -> list["Cuts"]:
+        """Return guesses at the next step's cuts: these, and these moved on by a column."""
+        return [Cuts(self.rows, aligned(self.directions, width, steps)) for steps in (0, 1)]
+
 
 def joined(*parts: Cuts) -> Cuts:
     """Return all the cuts."""
-    return Cuts(*map(np.concatenate, zip(*parts, strict=True)))
+    rows, directions = zip(*parts, strict=True)
+    return Cuts(np.concatenate(rows), np.concatenate(directions))
 
 
 def worth_keeping(slack: Array, active: BoolArray) -> BoolArray | None:
     """Return the active and the nearest cuts if there are too many, or else None."""
-    if len(slack) <= _MOST_CUTS + active.sum():
+    if len(slack) <= _MOST_CUTS + np.count_nonzero(active):
         return None
     return active | (slack <= np.sort(slack)[_MOST_CUTS // 2 + active.sum()])
 

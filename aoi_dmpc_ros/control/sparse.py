@@ -15,6 +15,7 @@ from aoi_dmpc_ros.control.robust import (
     Cuts,
     Policy,
     RobustProblem,
+    aligned,
     joined,
     worth_keeping,
 )
@@ -25,18 +26,10 @@ _NEGLIGIBLE = 1e-3
 _NEW_ENTRIES, _PRUNING_PASSES = 30, 3
 
 
-def _aligned(columns: Array, width: int, steps: int) -> Array:
-    """Return ``width`` columns that end ``steps`` later than these; the edges are repeated."""
-    return columns[
-        :, np.clip(np.arange(-width, 0) + columns.shape[1] + steps, 0, columns.shape[1] - 1)
-    ]
-
-
 def _first_cuts(problem: RobustProblem, guess: Array, last: Cuts) -> Cuts:
     first, (height, width) = 2 * len(guess), problem.effects.shape
-    last = last.pick((last.rows >= first) & (last.rows < height))
     return joined(
-        *(Cuts(last.rows, _aligned(last.directions, width, steps)) for steps in (0, 1)),
+        *last.pick((last.rows >= first) & (last.rows < height)).carried(width),
         Cuts(np.arange(first, height), (problem.own @ guess + problem.effects)[first:]),
     )
 
@@ -49,7 +42,7 @@ def solve_sparse(
     limits, scale = 2 * count, (2.0 * problem.feedback_weight) ** -0.5
     upper, lower = problem.deviations.worst(np.outer([1.0, -1.0], np.ones(width)))
     whitened, centre = own @ problem.whitener, -problem.gradient @ problem.whitener
-    guess = np.roll(_aligned(last.feedback, width, 1), -1, axis=0) * problem.free
+    guess = np.roll(aligned(last.feedback, width, 1), -1, axis=0) * problem.free
     working = np.array([guess, -guess]) * (upper - lower) > _NEGLIGIBLE
     working[:, -1] = problem.free[-1] & (upper - lower > _NEGLIGIBLE)
 

@@ -9,6 +9,7 @@ from contextlib import ExitStack
 import pytest
 from helpers import summary, trace
 
+pytestmark = pytest.mark.nodes
 pytest.importorskip("rclpy")
 from ros_helpers import node_command, processes
 

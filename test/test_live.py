@@ -5,6 +5,7 @@ import signal
 import pytest
 from helpers import command, started, summary, trace
 
+pytestmark = pytest.mark.nodes
 pytest.importorskip("rclpy")
 QUICK = ("paper", "--set", "controller.terminal=braking", "--set", "duration=600")
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from helpers import command, started, summary, trace
 
+pytestmark = pytest.mark.nodes
 pytest.importorskip("rclpy")
 from ros_helpers import Probe, node_command, processes
 from std_msgs.msg import Float64

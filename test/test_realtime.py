@@ -10,6 +10,7 @@ import signal
 import pytest
 from helpers import started, summary, trace
 
+pytestmark = pytest.mark.nodes
 pytest.importorskip("rclpy")
 from ros_helpers import Probe, processes
 from std_msgs.msg import Float64

@@ -10,6 +10,7 @@ import pytest
 import yaml
 from helpers import command, started, trace, wait_for
 
+pytestmark = pytest.mark.nodes
 rclpy = pytest.importorskip("rclpy")
 pytest.importorskip("mcap")
 highlevel = pytest.importorskip("rosbags.highlevel")

@@ -76,3 +76,4 @@ def main():
     road("speed wave", WAVE, AGES[:1] + BASELINES, 1)
     road("announced outage", OUTAGE, AGES, 10)
     road("emergency stop", STOP, AGES + BASELINES, 200)
+    road("the same with no range sensor", STOP | {"controller.range_sensor": False}, AGES, 200)

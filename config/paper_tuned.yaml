@@ -1,5 +1,5 @@
 # The paper's example, tuned to be short and smooth with the guarantee and the leader's promise intact.
-# What shortens it most is that the followers, too, promise less than they could.
+# What shortens it most is that the followers widen their promises, and so keep room to correct their plans.
 version: 1
 step: 0.3
 duration: 24.0

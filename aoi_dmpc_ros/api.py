@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aoi_dmpc_ros.control.interface import Controller, Plan
 from aoi_dmpc_ros.errors import InputError, PlatoonError
@@ -33,7 +34,7 @@ class Result:
     gaps: Array
     ages: Array
     age_forecasts: Array
-    statuses: list[list[str]]
+    statuses: NDArray[np.str_]
     metrics: dict[str, Any]
     """As in ``summary.json``."""
 
@@ -58,4 +59,5 @@ def run(scenario: Scenario, *, keep_steps: bool = True) -> Result:
             gaps[k] = step.before.gaps
             statuses.append([command.status for command in step.commands])
     time = scenario.step * np.arange(float(shape[0]))
-    return Result(time, states, inputs, gaps, ages, forecasts, statuses, metrics.summary())
+    names = np.array(statuses, dtype=str).reshape(shape)
+    return Result(time, states, inputs, gaps, ages, forecasts, names, metrics.summary())

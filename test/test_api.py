@@ -167,13 +167,13 @@ def test_subsystems_may_listen_to_each_other_and_a_root_may_have_limits():
         tank | {"initial": [0.9], "states": {"lower": [-1], "upper": [1]}},
     ]
     result = run("formation", {"subsystems": subsystems})
-    assert {status for row in result.statuses for status in row} == {"ok"}
+    assert (result.statuses == "ok").all()
     assert result.states[-1] == pytest.approx(0.0, abs=1e-3)
 
 
 def test_a_general_system_goes_on_with_its_last_policy_and_says_so():
     result = run("two_predecessors", {"network.outages": [{"start": 6.0, "end": 30.0}]})
-    assert "unguaranteed" in {status for row in result.statuses for status in row}
+    assert "unguaranteed" in result.statuses[:, 1:]
     assert (np.abs(result.inputs[:, :, 0]) <= [1, 1.8, 3.2, 5.6]).all()
 
 

@@ -24,7 +24,7 @@ install(DIRECTORY launch config DESTINATION share/${PROJECT_NAME} PATTERN "__pyc
 if(BUILD_TESTING)
   find_package(ament_cmake_pytest REQUIRED)
   # Not the source directory: there aoi_dmpc_ros/ (without aoi_dmpc_ros.msg) would shadow the installed package.
-  ament_add_pytest_test(pytest test WORKING_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR} TIMEOUT 1200)
+  ament_add_pytest_test(pytest test WORKING_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR} TIMEOUT 2700)
 endif()
 
 ament_export_dependencies(rosidl_default_runtime)

@@ -5,6 +5,8 @@ import math
 import numpy as np
 import pytest
 from helpers import simulate
+from scipy.integrate import solve_ivp
+from scipy.signal import lfilter
 
 from aoi_dmpc_ros.control.road.bound import envelope, reach
 from aoi_dmpc_ros.control.road.predecessor import safe_gap
@@ -16,8 +18,6 @@ TICK = 1e-4
 
 def integrate(state, lag, commands):
     """Return positions, speeds and actuator values for one command per tick, never reversing."""
-    from scipy.signal import lfilter
-
     decay = math.exp(-TICK / lag) if lag else 0.0
     accel = lfilter([1 - decay], [1, -decay], commands, zi=[decay * state[2]])[0]
     mean = (accel + np.append(state[2], accel[:-1])) / 2 if lag else accel
@@ -83,20 +83,38 @@ def test_a_collision_between_samples_is_seen():
     assert metrics["collided"] and metrics["min_gap"] == pytest.approx(2 - 9**2 / (2 * 9))
 
 
-def leader_states(dynamics, events):
+def leader_states(dynamics, events, lag=0.5):
     pytest.importorskip("casadi")
     overrides = {
         "dynamics": dynamics,
         "leader": {"events": events},
         "controller.kind": "acc",
         "duration": 12.0,
+        "vehicles.lag": lag,
     }
     return np.array([step.after.states[0] for step in simulate("speed_wave", overrides)[0]])
 
 
-def test_the_nonlinear_plant_with_no_resistance_is_the_linear_one():
+@pytest.mark.parametrize("lag", [0.0, 0.001, 0.02, 0.5])
+def test_the_nonlinear_plant_with_no_resistance_is_the_linear_one(lag):
     events = [{"at": 0, "accel": -7}, {"at": 6, "accel": 2}]
-    assert leader_states({}, events) == pytest.approx(leader_states(None, events), abs=1e-3)
+    linear = leader_states(None, events, lag)
+    assert leader_states({}, events, lag) == pytest.approx(linear, abs=1e-9)
+
+
+def test_the_nonlinear_plant_against_an_adaptive_integrator():
+    def rates(_, state):
+        position, speed, accel = state
+        slope = math.atan(np.interp(position, [20, 120], [-0.05, 0.08]))
+        road = 9.81 * (0.01 * math.cos(slope) + math.sin(slope))
+        return speed, 0.8 * accel - 0.001 * speed**2 - road, (-1 - accel) / 0.5
+
+    slopes = [{"position": 20, "grade": -0.05}, {"position": 120, "grade": 0.08}]
+    dynamics = {"drag": 0.001, "rolling": 0.01, "brake_efficiency": 0.8, "slopes": slopes}
+    states = leader_states(dynamics, [{"at": 0, "accel": -1}])
+    time = 0.1 * np.arange(1, 121)
+    exact = solve_ivp(rates, (0, time[-1]), (0, 25, 0), t_eval=time, rtol=1e-11, atol=1e-11)
+    assert states[:, :2] == pytest.approx(exact.y[:2].T, abs=1e-4)
 
 
 def test_coasting_against_closed_forms():

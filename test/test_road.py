@@ -24,6 +24,11 @@ def test_never_closer_than_min_gap():
     assert (margins < 0.05).mean() > 0.2, "the trials no longer press against the bound"
 
 
+def test_a_quick_actuator_that_stops_within_a_substep_of_the_nonlinear_plant():
+    pytest.importorskip("casadi")
+    assert 0.0 <= trial(7773) < 1e-3
+
+
 def test_the_trials_do_find_a_bound_that_is_slightly_wrong(monkeypatch):
     right = safe_mpc.stays_behind
     monkeypatch.setattr(

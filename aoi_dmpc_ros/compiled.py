@@ -18,13 +18,24 @@ _ROAD = (
     "baselines", "binding", "bound", "consent", "driver", "guard", "own_state", "predecessor",
     "ranging", "safe_mpc", "settings", "spacing", "stranger", "track", "tracking",
 )  # fmt: skip
+_TUBE = (
+    "coordinates", "cuts", "deviations", "feedback", "memory", "mpc", "neighbour", "promise", "relaxation",
+    "robust", "structure",
+)  # fmt: skip
 MODULES = (
     "motion",
     "plant.dynamics",
     "plant.kinematic",
     "plant.observed",
+    "control.age_rule",
+    "control.qp",
     *(f"control.road.{name}" for name in _ROAD),
+    *(f"control.tube.{name}" for name in _TUBE),
 )
+_TYPES = (
+    "signals", "control.interface", "control.tube.model", "control.tube.polytope",
+    "control.tube.prediction", "plant.lane", "plant.sensors",
+)  # fmt: skip
 LIBRARY = "aoi_dmpc_ros.hot"
 """All modules lie in one library. Each has a stub that loads it."""
 
@@ -36,7 +47,7 @@ def source_of(module: str) -> Path:
 
 def digest() -> str:
     """Return a name for the present source of the compiled modules, and of the types that they use."""
-    names = (*MODULES, "signals", "control.interface", "plant.lane", "plant.sensors")
+    names = (*MODULES, *_TYPES)
     return hashlib.sha256(b"".join(source_of(name).read_bytes() for name in names)).hexdigest()[:16]
 
 

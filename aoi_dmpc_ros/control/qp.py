@@ -1,64 +1,81 @@
-"""One small adapter per QP solver. Each solves the projection problem below.
+"""One small adapter per QP solver. Each finds the shortest vector in a polyhedron.
 
-    minimise  |x - centre|^2 / 2   subject to   rows @ x <= bounds
+    minimise  |x|^2 / 2   subject to   rows @ x <= bounds
 
-Any strictly convex QP has this form after a change of variables. ``centre`` has shape
-(variables,), ``rows`` (constraints, variables) and ``bounds`` (constraints,). ``active`` marks
-the constraints that probably bind, as a warm start. A solver returns ``x`` and a multiplier per
-constraint, or None if it finds no solution. Callers check ``x`` themselves.
+Any strictly convex QP has this form after a change of variables. ``rows`` has shape
+(constraints, variables) and ``bounds`` (constraints,). ``active`` marks the constraints that
+probably bind, as a warm start. A solver returns ``x`` and a multiplier per constraint, or None if
+it finds no solution. Callers check ``x`` themselves.
 """
 
 import contextlib
 import io
 from collections.abc import Callable
+from functools import lru_cache
+from typing import Final
 
 import daqp
 import numpy as np
 
 from aoi_dmpc_ros.signals import Array, BoolArray
 
-TOLERANCE = 1e-5 / 10
+TOLERANCE: Final = 1e-5 / 10
 """By how much an accepted solution may exceed a constraint."""
 
 Solution = tuple[Array, Array]
-Solver = Callable[[Array, Array, Array, BoolArray], Solution | None]
+Solver = Callable[[Array, Array, BoolArray], Solution | None]
 
 _OSQP_ROUNDS = 100
 _OSQP_FEASIBLE = TOLERANCE / 2
 
 
-def solve_daqp(centre: Array, rows: Array, bounds: Array, active: BoolArray) -> Solution | None:
-    """Solve with DAQP, a dense dual active-set method.
+def project(
+    solver: Solver, centre: Array, rows: Array, bounds: Array, active: BoolArray | None = None
+) -> Solution | None:
+    """Return the point with ``rows @ x <= bounds`` that is nearest to ``centre``, and the multipliers."""
+    active = np.zeros(len(bounds), bool) if active is None else active
+    solution = solver(rows, bounds - rows.dot(centre), active)
+    return None if solution is None else (centre + solution[0], solution[1])
 
-    Given no cost, DAQP minimises the norm of its variable, so it is asked for ``x - centre``.
-    """
-    shift, _, flag, info = daqp.solve(
+
+def solve_daqp(rows: Array, bounds: Array, active: BoolArray) -> Solution | None:
+    """Solve with DAQP, a dense dual active-set method. Given no cost, it minimises the norm."""
+    x, _, flag, info = daqp.solve(
         None,
         None,
         rows,
-        bounds - rows.dot(centre),
-        None,
+        bounds,
+        _minus_infinity(len(bounds)),
         active.astype(np.intc),
         primal_tol=1e-8,
+        # Cuts that differ only by a safety margin leave pivots near its square, which are sound.
+        pivot_tol=1e-12,
+        refactor_tol=1e-12,
         sing_tol=1e-14,
         eq_reduction=daqp.EQ_REDUCTION_OFF,
         eps_prox=0.0,
     )
-    return (centre + shift, info["lam"]) if flag > 0 else None
+    return (x, info["lam"]) if flag > 0 else None
 
 
-def solve_osqp(centre: Array, rows: Array, bounds: Array, active: BoolArray) -> Solution | None:
+@lru_cache(maxsize=512)
+def _minus_infinity(count: int) -> Array:
+    """Return the lower bounds that DAQP would otherwise make at every call."""
+    return np.full(count, -1e30)
+
+
+def solve_osqp(rows: Array, bounds: Array, active: BoolArray) -> Solution | None:
     """Solve with OSQP, an operator-splitting method.
 
     It converges slowly among many nearly parallel rows, so each round hands it only the
     active rows and the most violated ones.
     """
     lengths = np.maximum(np.linalg.norm(rows, axis=1), 1e-9)
-    x, multipliers, chosen = centre, np.zeros(len(bounds)), active.copy()
+    x, multipliers, chosen = np.zeros(rows.shape[1]), np.zeros(len(bounds)), active.copy()
     for _ in range(_OSQP_ROUNDS):
         if chosen.any():
             solution = _osqp(
-                centre, rows[chosen], bounds[chosen], lengths[chosen], (x, multipliers[chosen])
+                rows[chosen], bounds[chosen], lengths[chosen], (x, multipliers[chosen])
             )
             if solution is None:
                 break
@@ -72,17 +89,15 @@ def solve_osqp(centre: Array, rows: Array, bounds: Array, active: BoolArray) -> 
     return None
 
 
-def _osqp(
-    centre: Array, rows: Array, bounds: Array, lengths: Array, start: Solution
-) -> Solution | None:
+def _osqp(rows: Array, bounds: Array, lengths: Array, start: Solution) -> Solution | None:
     """Solve on rows scaled to unit length, ever more accurately until the point is feasible."""
     import osqp
     from scipy import sparse
 
     solver = osqp.OSQP(algebra="builtin")
     solver.setup(
-        sparse.identity(len(centre), format="csc"),
-        -centre,
+        sparse.identity(rows.shape[1], format="csc"),
+        np.zeros(rows.shape[1]),
         sparse.csc_matrix(rows / lengths[:, None]),
         np.full(len(bounds), -np.inf),
         bounds / lengths,

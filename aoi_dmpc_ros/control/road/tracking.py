@@ -15,7 +15,7 @@ from typing import Final
 import numpy as np
 import scipy
 
-from aoi_dmpc_ros.control.qp import Solver
+from aoi_dmpc_ros.control.qp import Solver, project
 from aoi_dmpc_ros.control.responses import responses
 from aoi_dmpc_ros.control.road.binding import BoundedLqr
 from aoi_dmpc_ros.signals import Array
@@ -107,7 +107,7 @@ class Tracker:
             return guessed
         to_centre, rows = _condensed(self._step, len(lowest))
         bounds = np.array(highest + [-value for value in lowest])
-        solution = self._solver(to_centre @ state, rows, bounds, np.zeros(len(bounds), bool))
+        solution = project(self._solver, to_centre @ state, rows, bounds)
         return None if solution is None else (rows[: len(lowest)] @ solution[0]).tolist()
 
 

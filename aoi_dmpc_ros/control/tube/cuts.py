@@ -6,7 +6,7 @@ violated ones, until there are none. That is fast while few cuts matter. A probl
 much work goes to the interior-point method, whose time depends little on the data.
 """
 
-from dataclasses import replace
+from typing import Final
 
 import numpy as np
 
@@ -14,14 +14,15 @@ from aoi_dmpc_ros.control.qp import Solution, Solver
 from aoi_dmpc_ros.control.tube.interior import solve_interior
 from aoi_dmpc_ros.control.tube.memory import CutMemory
 from aoi_dmpc_ros.control.tube.relaxation import Relaxation
-from aoi_dmpc_ros.control.tube.robust import BATCH, MOST_ROUNDS, Cuts, Policy, RobustProblem, joined
+from aoi_dmpc_ros.control.tube.robust import BATCH, MOST_ROUNDS, Cuts, Policy, RobustProblem
 from aoi_dmpc_ros.control.tube.sparse import solve_sparse
 from aoi_dmpc_ros.control.tube.structure import Structure
 from aoi_dmpc_ros.signals import Array, BoolArray
 
-_RETRIES = 3
-_MANY_ENTRIES = 60
-_CUT_WORK, _SPARSE_WORK = 500_000, 3_000_000
+_RETRIES: Final = 3
+_MANY_ENTRIES: Final = 60
+_CUT_WORK: Final = 500_000
+_SPARSE_WORK: Final = 3_000_000
 """How many matrix entries each method may hand to the QP solver in one step. The first takes
 about as long as the interior-point method does at horizon 8, and the second as at horizon 20."""
 
@@ -32,11 +33,9 @@ class _Budget:
     def __init__(self, solver: Solver, work: float) -> None:
         self._solver, self.left = solver, work
 
-    def __call__(
-        self, centre: Array, rows: Array, bounds: Array, active: BoolArray
-    ) -> Solution | None:
+    def __call__(self, rows: Array, bounds: Array, active: BoolArray) -> Solution | None:
         self.left -= rows.size
-        return None if self.left < 0 else self._solver(centre, rows, bounds, active)
+        return None if self.left < 0 else self._solver(rows, bounds, active)
 
 
 class CutSolver:
@@ -53,7 +52,7 @@ class CutSolver:
 
     def solve(self, problem: RobustProblem) -> Policy | None:
         """Return the optimal policy, checked against every deviation, or None."""
-        found, entries = None, len(problem.structure.inputs)
+        found, entries = None, problem.structure.free_entries
         if self._scalar and self._last is not None and entries > _MANY_ENTRIES:
             found = solve_sparse(problem, _Budget(self._solver, _SPARSE_WORK), *self._last)
         found = found or self._solve_from_memory(problem)
@@ -65,12 +64,12 @@ class CutSolver:
         structure = problem.structure
         memory = self._memory = self._memory or CutMemory(structure.layout)
         # With no feedback to find, each constraint needs one cut at most.
-        budget = _Budget(self._solver, _CUT_WORK if len(structure.inputs) else np.inf)
+        budget = _Budget(self._solver, _CUT_WORK if structure.free_entries else np.inf)
         for retry in range(_RETRIES):
             if retry:
                 # Where the cost dwarfs the weight on K, a solver can stall or wrongly see no
                 # solution. A greater weight leaves the feasible set as it is.
-                problem = replace(problem, feedback_weight=100.0 * problem.feedback_weight)
+                problem = problem.changed(problem.bounds, 100.0 * problem.feedback_weight)
             found = _solve_by_cuts(problem, budget, None if retry else memory)
             if budget.left < 0:
                 found = solve_interior(problem)
@@ -92,11 +91,12 @@ def _solve_by_cuts(
     if memory is None:
         relaxation = Relaxation(problem, Cuts(np.zeros(0, np.int64), problem.effects[:0]), 0)
     else:
-        relaxation = Relaxation(problem, *memory.recall(structure))
+        guessed, active = memory.recall(structure)
+        relaxation = Relaxation(problem, guessed, active)
     for _ in range(MOST_ROUNDS):
         if (solution := relaxation.solve(solver)) is None:
             break
-        policy, violated = problem.check(*solution)
+        policy, violated = problem.check(solution[0], solution[1])
         if not len(violated.rows):
             return policy, relaxation.active_cuts()
         if not relaxation.add(violated if memory is None else _with_adjacent(violated, structure)):
@@ -111,9 +111,9 @@ def _with_adjacent(cuts: Cuts, structure: Structure) -> Cuts:
     then binds at both ends of that deviation, and the second end would take another round to find.
     So for each deviation that feedback reaches, a copy of the cut has that direction reversed.
     """
-    originals, deviations = structure.reacts.take(cuts.rows, axis=0).nonzero()
-    if len(originals) > BATCH * structure.variables:
+    originals, flips = structure.flips_of.take(cuts.rows, axis=0).nonzero()
+    if len(originals) - len(cuts.rows) > BATCH * structure.variables:
         return cuts
     directions = cuts.directions.take(originals, axis=0)
-    directions[np.arange(len(originals)), deviations] *= -1.0
-    return joined(cuts, Cuts(cuts.rows[originals], directions))
+    directions *= structure.part.flips.take(flips, axis=0)
+    return Cuts(cuts.rows[originals], directions)

@@ -64,9 +64,8 @@ def terminal_offset(loop: DelayedLoop) -> Array:
     solution = None
     if reserve > 1.0:
         swing = min(_HEADROOM, (1.0 + reserve) / 2.0) * loop.swing
-        inputs = loop.settled.shape[1]
         room = loop.limits.bounds - swing - _MOST_STEPS * MARGIN / 2.0
-        solution = solve_daqp(np.zeros(inputs), loop.settled, room, np.zeros(len(room), bool))
+        solution = solve_daqp(loop.settled, room, np.zeros(len(room), bool))
     if solution is None:
         raise DesignError(
             f"the terminal set is empty: with a delay of {loop.delay} steps the terminal law "

@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from aoi_dmpc_ros.control.interface import Controller, Plan
-from aoi_dmpc_ros.control.qp import TOLERANCE, Solver
+from aoi_dmpc_ros.control.qp import TOLERANCE, Solver, project
 from aoi_dmpc_ros.control.responses import responses
 from aoi_dmpc_ros.control.tube.model import MARGIN, Subsystem
 from aoi_dmpc_ros.control.tube.promise import Promise
@@ -76,7 +76,7 @@ class Leader(Controller):
         error = self._unforced @ state[: len(self._model.A)] - states.ravel()
         gradient = (self._on_states @ error - self._on_inputs @ inputs.ravel()) @ self._whitener
         bounds = (self._promise.bounds - self._margins).ravel()
-        solution = self._solver(-gradient, self._rows, bounds, np.zeros(len(bounds), bool))
+        solution = project(self._solver, -gradient, self._rows, bounds)
         if solution is None or not (self._rows @ solution[0] <= bounds + TOLERANCE).all():
             return None
         return (self._whitener @ solution[0]).reshape(self._plan.shape)

@@ -1,13 +1,16 @@
 """Guesses the cuts that will decide a problem, from those that decided earlier ones."""
 
+from collections import deque
+from typing import Final
+
 import numpy as np
 
 from aoi_dmpc_ros.control.tube.robust import BATCH, Cuts, joined
 from aoi_dmpc_ros.control.tube.structure import KEPT_STRUCTURES, Ages, Layout, Structure
 from aoi_dmpc_ros.signals import Array, IntArray
 
-_REMEMBERED = 2 * BATCH
-"""Recent cuts for each variable. About half of them repeat another."""
+_RECENT_STEPS: Final = 8
+_SLOTS: Final = 2**14
 
 
 class CutMemory:
@@ -28,15 +31,16 @@ class CutMemory:
         self._one_signed = Cuts(
             np.arange(limits).repeat(2), np.outer([1.0, -1.0] * limits, np.ones(width))
         )
-        self._nothing = self._shifted = self._recent = self._one_signed.first(0)
+        self._nothing = self._shifted = self._one_signed.pick(np.zeros(2 * limits, bool))
+        self._recent: deque[Cuts] = deque(maxlen=_RECENT_STEPS)
         self._by_ages: dict[Ages, Cuts] = {}
-        self._weights = np.random.default_rng(0).integers(2**40, size=width).astype(float)
-        """To hash a pattern of signs. They are whole numbers, so that their sums are exact."""
+        self._weights = np.random.default_rng(0).integers(_SLOTS, size=width).astype(float)
+        self._table = np.empty(_SLOTS, np.int64)
 
     def remember(self, structure: Structure, active: Cuts) -> None:
         """Take the cuts that were active at a problem's optimum."""
-        cuts = Cuts(active.rows, active.directions.take(structure.nearest, axis=1))
-        self._recent = joined(cuts, self._recent.first(_REMEMBERED * structure.variables))
+        cuts = Cuts(active.rows, active.directions.take(structure.part.nearest, axis=1))
+        self._recent.appendleft(cuts)
         self._shifted = Cuts(
             self._layout.prediction.next_rows[cuts.rows],
             cuts.directions.take(self._layout.following, axis=1),
@@ -50,24 +54,25 @@ class CutMemory:
         """Return the cuts to start from, and how many of the first are probably active.
 
         Where no feedback reaches, a constraint's worst deviation is known, and replaces the
-        remembered one. Cuts of one constraint whose other directions agree in sign count as one.
+        remembered one.
         """
         same = self._by_ages.get(structure.ages, self._nothing)
-        rows, directions = joined(same, self._shifted, self._one_signed, self._recent)
-        directions = directions.take(structure.places, axis=1)
-        reacts = structure.reacts.take(rows, axis=0)
-        keys = rows + (np.signbit(directions) & reacts).dot(self._weights[: len(structure.places)])
-        chosen = _first_occurrences(keys)[: BATCH * structure.variables]
-        rows = rows[chosen]
-        tightest = structure.effects.take(rows, axis=0)
-        np.putmask(tightest, reacts.take(chosen, axis=0), directions.take(chosen, axis=0))
-        return Cuts(rows, tightest), int(chosen.searchsorted(len(same.rows)))
+        known = joined(same, self._shifted, self._one_signed, *self._recent)
+        rows, directions = known.rows, known.directions.take(structure.part.places, axis=1)
+        directions *= structure.reacts.take(rows, axis=0)
+        directions += structure.unanswered.take(rows, axis=0)
+        chosen = self._distinct(rows, directions)[: BATCH * structure.variables]
+        cuts = Cuts(rows[chosen], directions.take(chosen, axis=0))
+        return cuts, int(chosen.searchsorted(len(same.rows) or len(self._shifted.rows)))
 
+    def _distinct(self, rows: IntArray, directions: Array) -> IntArray:
+        """Return the index of the first cut with each constraint and pattern of signs.
 
-def _first_occurrences(keys: Array) -> IntArray:
-    """Return the index at which each value first occurs, in rising order."""
-    order = keys.argsort(kind="stable")
-    ranked = keys[order]
-    is_first = np.empty(len(keys), bool)
-    is_first[order[0]], is_first[order[1:]] = True, ranked[1:] != ranked[:-1]
-    return is_first.nonzero()[0]
+        These are hashed, so now and then two that differ count as one, which loses a guess.
+        """
+        slots = np.signbit(directions).dot(self._weights[: directions.shape[1]]).astype(np.int64)
+        slots += rows
+        slots &= _SLOTS - 1
+        indices = np.arange(len(rows))
+        self._table[slots[::-1]] = indices[::-1]  # Of several writes to a slot, the last stays.
+        return (self._table[slots] == indices).nonzero()[0]

@@ -1,7 +1,6 @@
 """The paper's robust distributed MPC, for one linear subsystem with any neighbours."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -111,7 +110,9 @@ class TubeMpc(Controller):
             name
             for name in suspects
             if solver.solve(
-                replace(problem, bounds=np.where(names == name, np.inf, problem.bounds))
+                problem.changed(
+                    np.where(names == name, np.inf, problem.bounds), problem.feedback_weight
+                )
             )
         ]
         reason = f"no input keeps {' and '.join(guilty or suspects)}"
@@ -166,14 +167,9 @@ class TubeMpc(Controller):
                 room, past = room[old:], bound
             parts.append((possible, room))
             all_ages.append((past, *ages))
+        structure = self._layouts[prediction].structure(tuple(all_ages))
         robust = RobustProblem(
-            whitener=prediction.whitener,
-            gradient=prediction.gradient.dot(values),
-            feedback_weight=prediction.feedback_weight,
-            own=prediction.own,
-            bounds=bounds,
-            deviations=Deviations(parts),
-            structure=self._layouts[prediction].structure(tuple(all_ages)),
+            structure, prediction.gradient.dot(values), bounds, Deviations(parts)
         )
         return robust, values, expected
 
@@ -187,7 +183,7 @@ class TubeMpc(Controller):
     def _promised(self, bounds: Array, status: str) -> Plan:
         promise = self._promise.renew(bounds)
         backup = -promise[1:, self._inputs.dimension :] if self._brakes else self._last_plan[1:]
-        return Plan(self._last_plan, promise, status, backup=backup)
+        return Plan(self._last_plan, promise, status, None, True, backup)
 
     def _rest_of_last_policy(self, step: int) -> Array:
         """Return the inputs (14) that the last policy gives from ``step`` on, shape (H, m).

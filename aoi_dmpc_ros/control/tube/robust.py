@@ -1,24 +1,22 @@
 """The robust problem of one step, and the check that every solution must pass."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Final
 
 import numpy as np
 
 from aoi_dmpc_ros.control.qp import TOLERANCE
 from aoi_dmpc_ros.control.tube.deviations import Deviations
 from aoi_dmpc_ros.control.tube.structure import Structure
-from aoi_dmpc_ros.records import quickly_made
 from aoi_dmpc_ros.signals import Array, BoolArray, IntArray
 
-MOST_ROUNDS = 1000
-BATCH = 4
+MOST_ROUNDS: Final = 1000
+BATCH: Final = 4
 """How many guessed cuts may join a QP at once, for each of its variables. At most one for each
 variable is active."""
-_MOST_CUTS = 200
+_MOST_CUTS: Final = 200
 
 
-class Policy(NamedTuple):
+class Policy:
     """The control law (14), ``u = nominal + feedback @ delta``.
 
     ``nominal`` is ``v``, shape (H m,), and ``feedback`` is ``K``, shape (H m, d). ``worst`` is
@@ -26,9 +24,8 @@ class Policy(NamedTuple):
     ``C v + gamma``, with the ``gamma`` of (20).
     """
 
-    nominal: Array
-    feedback: Array
-    worst: Array
+    def __init__(self, nominal: Array, feedback: Array, worst: Array) -> None:
+        self.nominal, self.feedback, self.worst = nominal, feedback, worst
 
 
 def aligned(columns: Array, width: int, steps: int) -> Array:
@@ -41,7 +38,7 @@ def aligned(columns: Array, width: int, steps: int) -> Array:
     return columns.take(np.arange(end - width, end), axis=1, mode="clip")
 
 
-class Cuts(NamedTuple):
+class Cuts:
     """Constraints of the robust problem, each imposed at one vertex of the deviations.
 
     Cut ``i`` imposes constraint ``rows[i]`` at the vertex that lies farthest along
@@ -49,16 +46,13 @@ class Cuts(NamedTuple):
     of deviations, so a cut can be used again at later steps.
     """
 
-    rows: IntArray
-    directions: Array
+    def __init__(self, rows: IntArray, directions: Array) -> None:
+        self.rows, self.directions = rows, directions
 
     def pick(self, chosen: BoolArray) -> "Cuts":
         """Return some of the cuts."""
-        return Cuts(self.rows[chosen], self.directions.compress(chosen, axis=0))
-
-    def first(self, count: int) -> "Cuts":
-        """Return the first ``count`` cuts, or all if there are fewer."""
-        return Cuts(self.rows[:count], self.directions[:count])
+        indices = chosen.nonzero()[0]
+        return Cuts(self.rows[indices], self.directions.take(indices, axis=0))
 
     def carried(self, width: int) -> list["Cuts"]:
         """Return these cuts for the next step's ``width`` deviations: as they are, and shifted by one."""
@@ -67,19 +61,22 @@ class Cuts(NamedTuple):
 
 def joined(*parts: Cuts) -> Cuts:
     """Return all the cuts."""
-    rows, directions = zip(*parts, strict=True)
-    return Cuts(np.concatenate(rows), np.concatenate(directions))
+    return Cuts(
+        np.concatenate([part.rows for part in parts]),
+        np.concatenate([part.directions for part in parts]),
+    )
 
 
-def worth_keeping(slack: Array, active: BoolArray) -> BoolArray | None:
-    """Return a mask of the active cuts and those of least slack, or None if all may stay."""
-    if len(slack) <= _MOST_CUTS + np.count_nonzero(active):
-        return None
+def are_many(active: BoolArray) -> bool:
+    """Return whether so many cuts are not active that some should go."""
+    return len(active) > _MOST_CUTS and len(active) > _MOST_CUTS + int(np.count_nonzero(active))
+
+
+def worth_keeping(slack: Array, active: BoolArray) -> BoolArray:
+    """Return a mask of the active cuts and those of least slack, out of many."""
     return active | (slack <= np.sort(slack)[_MOST_CUTS // 2 + active.sum()])
 
 
-@quickly_made
-@dataclass(frozen=True)
 class RobustProblem:
     """The problem (19) of one step, over the admissible policies (16).
 
@@ -92,24 +89,22 @@ class RobustProblem:
     m, d). The first constraints limit the inputs.
     """
 
-    whitener: Array
-    """``W`` with ``W' G W = I``, shape (H m, H m). In ``x = W^-1 v`` the cost is a distance."""
-    gradient: Array
-    feedback_weight: float
-    own: Array
-    bounds: Array
-    deviations: Deviations
-    structure: Structure
+    def __init__(
+        self, structure: Structure, gradient: Array, bounds: Array, deviations: Deviations
+    ) -> None:
+        self.structure, self.gradient = structure, gradient
+        self.bounds, self.deviations = bounds, deviations
+        self.prediction = prediction = structure.layout.prediction
+        self.whitener, self.own = prediction.whitener, prediction.own
+        self.feedback_weight = prediction.feedback_weight
+        self.effects, self.free = structure.part.effects, structure.free
+        self._accepted = bounds + TOLERANCE
 
-    @property
-    def effects(self) -> Array:
-        """How the deviations enter the constraints when no input reacts."""
-        return self.structure.effects
-
-    @property
-    def free(self) -> BoolArray:
-        """Which entries of ``K`` may be nonzero."""
-        return self.structure.free
+    def changed(self, bounds: Array, feedback_weight: float) -> "RobustProblem":
+        """Return the problem with other bounds and another weight."""
+        problem = RobustProblem(self.structure, self.gradient, bounds, self.deviations)
+        problem.feedback_weight = feedback_weight
+        return problem
 
     def check(self, nominal: Array, feedback: Array) -> tuple[Policy, Cuts]:
         """Test whether ``(v, K)`` is admissible in the sense of (16), for every deviation.
@@ -117,16 +112,16 @@ class RobustProblem:
         Return the policy with each constraint's worst case, and a cut for each constraint that is
         violated. No cuts means that the policy is admissible.
         """
-        response = self.own.dot(feedback) + self.effects
-        worst = self.own.dot(nominal) + self.deviations.support(response)
-        violated = (~(worst <= self.bounds + TOLERANCE)).nonzero()[0]
+        response = self.own.dot(feedback)
+        response += self.effects
+        worst = self.deviations.support(response)
+        worst += self.own.dot(nominal)
+        violated = (~(worst <= self._accepted)).nonzero()[0]
         return Policy(nominal, feedback, worst), Cuts(violated, response.take(violated, axis=0))
 
     def vertices(self, cuts: Cuts) -> tuple[Array, Array]:
-        """Return each cut's vertex ``delta``, and its bound once ``effects @ delta`` is subtracted.
-
-        The shapes are (cuts, d) and (cuts,).
-        """
+        """Return each cut's vertex ``delta`` and its ``effects @ delta``; shapes (cuts, d) and (cuts,)."""
         vertices = self.deviations.worst(cuts.directions)
-        pushed = np.einsum("rd,rd->r", self.effects.take(cuts.rows, axis=0), vertices)
-        return vertices, self.bounds[cuts.rows] - pushed
+        terms = self.effects.take(cuts.rows, axis=0)
+        terms *= vertices
+        return vertices, terms.dot(self.structure.part.ones)

@@ -11,13 +11,14 @@ multipliers, shows that it would lower the cost.
 
 import numpy as np
 
-from aoi_dmpc_ros.control.qp import TOLERANCE, Solver
+from aoi_dmpc_ros.control.qp import TOLERANCE, Solver, project
 from aoi_dmpc_ros.control.tube.robust import (
     MOST_ROUNDS,
     Cuts,
     Policy,
     RobustProblem,
     aligned,
+    are_many,
     joined,
     worth_keeping,
 )
@@ -63,7 +64,8 @@ def solve_sparse(
     for _ in range(MOST_ROUNDS):
         parts, inputs, sources = working.nonzero()
         signed, entries = scale * (1.0 - 2.0 * parts), len(parts)
-        vertices, room = problem.vertices(known)
+        vertices, pushed = problem.vertices(known)
+        room = problem.bounds[known.rows] - pushed
         on_limits = own[:limits, inputs] * signed
         rows = np.zeros((limits + entries + len(room), count + entries))
         of_limits, of_signs, of_cuts = np.split(rows, [limits, limits + entries])
@@ -72,7 +74,8 @@ def solve_sparse(
         np.fill_diagonal(of_signs[:, count:], -1.0)
         of_cuts[:, count:] = own[known.rows][:, inputs] * signed * vertices[:, sources]
         bounds = np.concatenate([problem.bounds[:limits], np.zeros(entries), room])
-        solution = solver(
+        solution = project(
+            solver,
             np.append(centre, np.zeros(entries)),
             rows,
             bounds,
@@ -104,7 +107,8 @@ def solve_sparse(
             if (passes := passes + 1) <= _PRUNING_PASSES:
                 working &= ~at_zero
             working, at_zero = working | joining, at_zero & ~joining
-        if (keep := worth_keeping(slack[limits + entries :], active)) is not None:
+        if are_many(active):
+            keep = worth_keeping(slack[limits + entries :], active)
             known, active = known.pick(keep), active[keep]
         known, active = joined(known, new), np.append(active, np.zeros(len(new.rows), bool))
     return None

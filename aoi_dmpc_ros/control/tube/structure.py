@@ -1,13 +1,17 @@
 """The parts of the problem (19) that depend on the ages alone. Ages recur, so these are kept."""
 
 from functools import lru_cache, partial
+from typing import Final
 
 import numpy as np
 
+from aoi_dmpc_ros.control.tube.coordinates import Coordinates
 from aoi_dmpc_ros.control.tube.feedback import feedback_structure
 from aoi_dmpc_ros.control.tube.prediction import Prediction
 
-KEPT_STRUCTURES = 64
+KEPT_STRUCTURES: Final = 64
+_KEPT_NUMBERS: Final = 1_000_000
+"""Fewer structures are kept where they could hold more numbers than this."""
 
 Ages = tuple[tuple[int, ...], ...]
 """For each of the problem's unknowns: how many of its past steps ``delta`` holds, then the ages
@@ -37,8 +41,29 @@ class Layout:
         effects = [prediction.effects(unknown, past) for unknown in range(len(self.widths))]
         self.effects = np.hstack([prediction.own[:, :0], *effects])
         """Shape (constraints, D)."""
-        self.structure = lru_cache(KEPT_STRUCTURES)(partial(Structure, self))
+        self.acts = np.abs(prediction.own)
+        """Positive where an own input enters a constraint, shape (constraints, H m)."""
+        self.always = np.ones((len(self.acts), 1), bool)
+        largest = 1 + self.effects.size * prediction.variables
+        kept = min(KEPT_STRUCTURES, 1 + _KEPT_NUMBERS // largest)
+        self.structure = lru_cache(kept)(partial(Structure, self))
         """Returns the :class:`Structure` for some ``Ages``."""
+        self.part = lru_cache(kept)(partial(Part, self))
+
+
+class Part:
+    """Which entries of the full ``delta`` a step's holds, given how many past steps of each unknown."""
+
+    def __init__(self, layout: Layout, pasts: tuple[int, ...]) -> None:
+        self.places = (layout.steps >= -np.array(pasts, np.int64)[layout.unknowns]).nonzero()[0]
+        """Where each entry of ``delta`` lies in the full one, shape (d,)."""
+        self.nearest = self.places.searchsorted(layout.entries)
+        """For each entry of the full ``delta``, itself or the next that this one has; shape (D,)."""
+        self.effects = layout.effects.take(self.places, axis=1)
+        """How the deviations enter the constraints if no input reacts, shape (constraints, d)."""
+        self.ones = np.ones(len(self.places))
+        self.flips = 1.0 - 2.0 * np.eye(len(self.places) + 1, len(self.places), -1)
+        """Row 0 leaves a direction as it is, and row ``1 + i`` reverses its entry ``i``."""
 
 
 class Structure:
@@ -46,24 +71,29 @@ class Structure:
 
     def __init__(self, layout: Layout, ages: Ages) -> None:
         self.layout, self.ages = layout, ages
-        own, horizon = layout.prediction.own, layout.prediction.horizon
-        oldest = np.array([-past for past, *_ in ages], np.int64)
-        self.places = (layout.steps >= oldest[layout.unknowns]).nonzero()[0]
-        """Where each entry of ``delta`` lies in the full one, shape (d,)."""
-        self.nearest = self.places.searchsorted(layout.entries)
-        """For each entry of the full ``delta``, itself or the next that this one has; shape (D,)."""
-        self.effects = layout.effects.take(self.places, axis=1)
-        """How the deviations enter the constraints if no input reacts, shape (constraints, d)."""
+        self.part: Part = layout.part(tuple([own[0] for own in ages]))
+        count, horizon = layout.prediction.variables, layout.prediction.horizon
         blocks = [
-            feedback_structure(past, np.array(ahead, np.int64), width)
-            for (past, *ahead), width in zip(ages, layout.widths, strict=True)
+            feedback_structure(own[0], np.array(own[1:], np.int64), width)
+            for own, width in zip(ages, layout.widths, strict=True)
         ]
         by_step = np.concatenate([np.zeros((horizon, 0), bool), *blocks], axis=1)
-        self.free = by_step.repeat(own.shape[1] // horizon, axis=0)
+        self.free = by_step.repeat(count // horizon, axis=0)
         """Which entries of ``K`` may be nonzero, shape (H m, d)."""
-        self.inputs, self.sources = self.free.nonzero()
-        """The row and the column of each such entry."""
-        self.variables = len(self.free) + len(self.inputs)
+        self.free_entries: int = int(np.count_nonzero(self.free))
+        self.variables: int = count + self.free_entries
         """The number of entries of ``v`` and ``K`` that are to be chosen."""
-        self.reacts = np.abs(own).dot(self.free) > 0.0
-        """Whether ``K`` changes how a deviation enters a constraint, shape (constraints, d)."""
+        reacts = layout.acts.dot(self.free) > 0.0
+        self.reacts = reacts.astype(float)
+        """1 where ``K`` changes how a deviation enters a constraint, else 0; shape (constraints, d)."""
+        self.unanswered = self.part.effects - self.part.effects * self.reacts
+        """The effects that ``K`` cannot change, and 0 for the others."""
+        self.flips_of = np.concatenate([layout.always, reacts], axis=1)
+        """For each constraint, row 0 of ``part.flips`` and the rows that reverse what ``K`` changes."""
+        self._coordinates: Coordinates | None = None
+
+    def coordinates(self, feedback_weight: float) -> Coordinates:
+        """Return the variables of the cutting planes' QP."""
+        if self._coordinates is None or self._coordinates.feedback_weight != feedback_weight:
+            self._coordinates = Coordinates(self.layout.prediction, self.free, feedback_weight)
+        return self._coordinates

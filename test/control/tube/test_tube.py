@@ -1,7 +1,6 @@
 """Solved policies, replayed on the plain dynamics at every vertex of the deviations."""
 
 import itertools
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -107,7 +106,7 @@ def test_the_interior_point_method_agrees_with_cuts_and_notices_an_empty_set(nam
     for _, problem, _ in logs[3]:
         expected = CutSolver(qp.solve_daqp).solve(problem).nominal
         assert solve_interior(problem)[0].nominal == pytest.approx(expected, abs=1e-3)
-    assert solve_interior(replace(problem, bounds=problem.bounds - 10.0)) is None
+    assert solve_interior(problem.changed(problem.bounds - 10.0, problem.feedback_weight)) is None
 
 
 @pytest.mark.slow
@@ -127,20 +126,20 @@ def test_osqp_agrees_with_daqp():
 @pytest.mark.parametrize("name", qp.SOLVERS)
 def test_solvers_project_and_notice_an_empty_set(name):
     rows, guess = np.array([[1.0, 1.0], [-1.0, -1.0]]), np.zeros(2, bool)
-    x, multipliers = qp.SOLVERS[name](np.array([2.0, 1.0]), rows, np.array([1.0, 5.0]), guess)
+    x, multipliers = qp.project(qp.SOLVERS[name], np.array([2.0, 1.0]), rows, np.array([1.0, 5.0]))
     assert x == pytest.approx([1.0, 0.0], abs=1e-6)
     assert multipliers == pytest.approx([1.0, 0.0], abs=1e-6)
-    assert qp.SOLVERS[name](np.zeros(2), rows, np.array([1.0, -2.0]), guess) is None
+    assert qp.SOLVERS[name](rows, np.array([1.0, -2.0]), guess) is None
 
 
 @pytest.mark.parametrize("nonsense", [np.nan, 1e3, None])
 def test_a_solver_that_lies_causes_no_collision(monkeypatch, nonsense):
     rng = np.random.default_rng(0)
 
-    def unreliable(centre, rows, bounds, active):
+    def unreliable(rows, bounds, active):
         if rng.random() < 0.8:
-            return qp.solve_daqp(centre, rows, bounds, active)
-        return None if nonsense is None else (nonsense * rng.normal(size=len(centre)), bounds * 0)
+            return qp.solve_daqp(rows, bounds, active)
+        return None if nonsense is None else (nonsense * rng.normal(size=rows.shape[1]), bounds * 0)
 
     monkeypatch.setitem(qp.SOLVERS, "daqp", unreliable)
     steps, metrics = simulate("paper", {"controller.terminal": "braking"})

@@ -24,6 +24,9 @@ _TUBE = (
 )  # fmt: skip
 MODULES = (
     "motion",
+    "signals.per_vehicle",
+    "simulation.fleet",
+    "simulation.vehicle",
     "plant.dynamics",
     "plant.kinematic",
     "plant.observed",
@@ -33,7 +36,7 @@ MODULES = (
     *(f"control.tube.{name}" for name in _TUBE),
 )
 _TYPES = (
-    "signals", "control.interface", "control.tube.model", "control.tube.polytope",
+    "signals.common", "control.interface", "control.tube.model", "control.tube.polytope",
     "control.tube.prediction", "plant.lane", "plant.sensors",
 )  # fmt: skip
 LIBRARY = "aoi_dmpc_ros.hot"

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
-from typing import Any
 
 import numpy as np
 
@@ -76,12 +75,14 @@ class KinematicPlant:
         gaps = np.where(front < 0, math.nan, states[front, 0] - states[:, 0] - self._lengths[front])
         ahead = None if strangers is None else strangers.ahead
         readings = sensors.read(states.copy(), front, self._lengths, self._step, ahead)
-        columns: tuple[Any, ...] = (
-            [step] * len(states), readings[:, :3], lane.ahead, lane.next_ahead,
-            *readings[:, 3:].T.tolist(), held, backups, sensors.strangers, lane.manoeuvre,
-            lane.awaits, lane.leads,
-        )  # fmt: skip
-        self.measurements: list[Measurement] = list(map(Measurement, *columns))
+        own, (ranges, rates) = list(readings[:, :3]), readings[:, 3:].T.tolist()
+        self.measurements: list[Measurement] = [
+            Measurement(
+                step, own[n], lane.ahead[n], lane.next_ahead[n], ranges[n], rates[n], held[n],
+                backups[n], sensors.strangers[n], lane.manoeuvre[n], lane.awaits[n], lane.leads[n],
+            )
+            for n in range(len(own))
+        ]  # fmt: skip
         accels = self._dynamics.accelerations(states)
         is_held = (states[:, 1] <= 0.0) & ~self._reverses & (accels < 0.0)
         states[:, 2] = np.where(is_held, 0.0, accels)

@@ -10,10 +10,11 @@ from aoi_dmpc_ros.process import doing
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import Command, LinkReport, Schedule, Truth
 from aoi_dmpc_ros.simulation.assembly.radio import build_channel, build_network_controller
+from aoi_dmpc_ros.simulation.assembly.vehicle import build_vehicle
 from aoi_dmpc_ros.simulation.assembly.world import build_plant, step_count
+from aoi_dmpc_ros.simulation.fleet import deliver, step_all
 from aoi_dmpc_ros.simulation.sizes import require_tractable
 from aoi_dmpc_ros.simulation.start import require_safe_start
-from aoi_dmpc_ros.simulation.vehicle import Vehicle
 
 _OBJECTS_PER_VEHICLE = 100
 """More than a step makes."""
@@ -65,23 +66,16 @@ class Loop:
         self.channel = build_channel(scenario)
         self.network = build_network_controller(scenario)
         self.schedule = self.network.step(self.channel.report, self.plant.truth)
-        self.vehicles = [Vehicle(scenario, number) for number in range(1, scenario.count + 1)]
+        self.vehicles = [build_vehicle(scenario, number) for number in range(1, scenario.count + 1)]
         require_safe_start(scenario, self.vehicles, self.plant.measurements, self.schedule)
 
     def step(self) -> Step:
         """Plan, broadcast and move; then schedule and forecast for the next step."""
-        before, schedule, commands, packets = self.plant.truth, self.schedule, [], {}
-        for vehicle, measurement in zip(self.vehicles, self.plant.measurements, strict=True):
-            number = vehicle.number
-            command, packet = vehicle.step(measurement, schedule.forecasts.get(number) or {})
-            commands.append(command)
-            if vehicle.link_weights:
-                self.network.set_weights(number, vehicle.link_weights)
-            if number in schedule.senders:
-                packets[number] = packet
-        report = self.channel.report
-        for receiver, packet in self.channel.transmit(packets, before):
-            self.vehicles[receiver - 1].receive(packet)
+        before, schedule, report = self.plant.truth, self.schedule, self.channel.report
+        commands, packets = step_all(
+            self.vehicles, self.plant.measurements, schedule, self.network.set_weights
+        )
+        deliver(self.vehicles, self.channel.transmit(packets, before))
         self.plant.advance(commands)
         self.schedule = self.network.step(self.channel.report, self.plant.truth)
         radio = Radio(schedule, report, self.channel.medium.load)

@@ -12,6 +12,7 @@ from aoi_dmpc_ros.signals import Array, Command
 from aoi_dmpc_ros.simulation.cut_ins import CutIns
 from aoi_dmpc_ros.simulation.divergence import Divergence
 from aoi_dmpc_ros.simulation.energy import EnergyMeter
+from aoi_dmpc_ros.simulation.fleet import numbers_of
 from aoi_dmpc_ros.simulation.loop import Step
 from aoi_dmpc_ros.simulation.radio_metrics import RadioMetrics
 
@@ -151,12 +152,7 @@ class Metrics:
     def _add_commands(self, commands: list[Command]) -> None:
         """Keep only their numbers: a batch of whole commands keeps the garbage collector busy."""
         self._statuses.update([one.status for one in commands if one.status != "ok"])
-        columns = (
-            [one.age for one in commands],
-            [one.age_forecast for one in commands],
-            [one.solve_ms for one in commands],
-        )
-        self._answers.append(np.array(columns, dtype=float))
+        self._answers.append(numbers_of(commands))
 
     def _count_batch(self) -> None:
         steps, self._batch = self._batch, []

@@ -9,6 +9,7 @@ from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.process import doing
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import Measurement, Schedule
+from aoi_dmpc_ros.simulation.assembly.vehicle import build_vehicle
 from aoi_dmpc_ros.simulation.plugged_in import has_plugin
 from aoi_dmpc_ros.simulation.vehicle import Vehicle
 
@@ -27,7 +28,7 @@ def _accepts(
     if sensed > (scenario.sensors.max_range or math.inf):
         sensed = math.inf
     # A controller remembers what it has measured, so each trial needs a new one.
-    return not Vehicle(scenario, number).controller.unsafe_start(
+    return not build_vehicle(scenario, number).controller.unsafe_start(
         replace(start, state=state, range=sensed), schedule.forecasts.get(number, {})
     )
 

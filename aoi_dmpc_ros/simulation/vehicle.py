@@ -1,34 +1,41 @@
 """A vehicle's computer: keeps the packets' ages, calls the controller, and fills the packet."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from time import perf_counter
+from typing import Final
 
 import numpy as np
 
 from aoi_dmpc_ros.control.interface import Controller
 from aoi_dmpc_ros.control.road.consent import NO_CONSENT, answer
-from aoi_dmpc_ros.process import doing
-from aoi_dmpc_ros.scenario.fields import first_step
-from aoi_dmpc_ros.scenario.schema import Scenario
+from aoi_dmpc_ros.plant.profiles import Dispatch
 from aoi_dmpc_ros.signals import Command, Forecast, Measurement, Packet
-from aoi_dmpc_ros.simulation.assembly.road import build_road_controller
-from aoi_dmpc_ros.simulation.assembly.tube import build_tube_controller
-from aoi_dmpc_ros.simulation.assembly.world import build_profile
-from aoi_dmpc_ros.simulation.plugged_in import PluggedIn, has_plugin
 
-_NOTHING = np.zeros((0, 0))
+_NOTHING: Final = np.zeros((0, 0))
 
 
 class Vehicle:
     """One vehicle, as both the in-process loop and the node drive it."""
 
-    def __init__(self, scenario: Scenario, number: int, realtime: bool = False) -> None:
-        doing(f"building the controller of number {number} of {scenario.count}")
-        self.number, senders = number, scenario.senders(number)
-        may_lead = scenario.vehicles and (number == 1 or number in scenario.heads)
-        self.profile = build_profile(scenario) if may_lead else None
-        self._repliers = {*senders} - {*scenario.neighbours(number)}
-        self._least_age = 1 + first_step(scenario.network.delay, scenario.step)
+    def __init__(
+        self,
+        number: int,
+        controller: Controller,
+        profile: Dispatch | None,
+        *,
+        senders: Collection[int],
+        neighbours: Collection[int],
+        least_age: int,
+        period: float,
+    ) -> None:
+        """Take the ``senders`` that it hears, of which the controller needs only the ``neighbours``.
+
+        Only a vehicle that may lead has a ``profile``. A step lasts ``period`` seconds, and a packet
+        is at least ``least_age`` steps old when it is used.
+        """
+        self.number, self.controller, self.profile = number, controller, profile
+        self._repliers = {*senders} - {*neighbours}
+        self._least_age, self._period = least_age, period
         self._broken_promises = 0
         self.stamps = dict.fromkeys(senders, -1)
         """The step of the newest packet held from each neighbour."""
@@ -37,14 +44,7 @@ class Vehicle:
         """What the last plan asked of the network controller."""
         self._last_step = -1
         self._last_forecasts: Mapping[int, Forecast] = {}
-        self.controller: Controller
-        if has_plugin(scenario, number):
-            self.controller = PluggedIn(scenario, number)
-        elif scenario.subsystems or scenario.controller.kind == "tube_mpc":
-            self.controller = build_tube_controller(scenario, number, self.profile)
-        else:
-            self.controller = build_road_controller(scenario, number, self.profile, realtime)
-        self._receiving, self._period = 0.0, scenario.step
+        self._receiving = 0.0
 
     def receive(self, packet: Packet) -> None:
         """Take a packet that the radio delivered."""

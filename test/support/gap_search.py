@@ -18,8 +18,8 @@ from aoi_dmpc_ros.control.road.safe_mpc import SafeMpc
 from aoi_dmpc_ros.motion import drive, least_distance
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import Forecast, LastingAge, Measurement
+from aoi_dmpc_ros.simulation.assembly.vehicle import build_vehicle
 from aoi_dmpc_ros.simulation.assembly.world import bodies, initial_states
-from aoi_dmpc_ros.simulation.vehicle import Vehicle
 
 STEP, MIN_GAP, COUNT = 0.3, 1.0, 3
 _BOUNDS = {
@@ -97,7 +97,7 @@ def spare_gap(point, family):
     bounds = {name: most * (name in FAMILIES[family]) for name, most in _BOUNDS.items()}
     scenario, delay = _scenario(chosen, bounds), max(math.floor(chosen["sensor_delay"][0]), 0)
     errors = (np.reshape(chosen["errors"], (COUNT, -1)) * list(bounds.values())).tolist()
-    vehicles = [Vehicle(scenario, number) for number in range(1, COUNT + 1)]
+    vehicles = [build_vehicle(scenario, number) for number in range(1, COUNT + 1)]
     history, lags, least = (
         [initial_states(scenario)],
         [one.lag for one in bodies(scenario)],

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 from unittest.mock import patch
 
 import numpy as np
+from helpers import duck_typed_vehicles
 from promise_audit import least_lead
 
 from aoi_dmpc_ros.control.road.tracking import Tracker
@@ -13,8 +14,8 @@ from aoi_dmpc_ros.plant.interface import stand_in
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import Forecast, LastingAge
 from aoi_dmpc_ros.simulation.assembly.road import road_settings
+from aoi_dmpc_ros.simulation.assembly.vehicle import build_vehicle
 from aoi_dmpc_ros.simulation.loop import Loop
-from aoi_dmpc_ros.simulation.vehicle import Vehicle
 
 
 def _scenario(rng, seed):
@@ -133,7 +134,7 @@ class _Unreliable:
     """A vehicle's computer in real time. Its commands can come too late, and it can be restarted."""
 
     def __init__(self, scenario, number, plant, rng):
-        self._start = lambda: Vehicle(scenario, number, realtime=True)
+        self._start = lambda: build_vehicle(scenario, number, realtime=True)
         self._vehicle, self._plant, self._rng = self._start(), plant, rng
         self._late, self._crashes = rng.choice([0.0, 0.05, 0.5]), rng.choice([0.0, 0.05])
         self._previous, self.number, self.link_weights = None, number, {}
@@ -200,6 +201,7 @@ def trial(seed, nonlinear=True, plain=False):
         return _outcome(rng, data, plain, lies)
 
 
+@duck_typed_vehicles()
 def _outcome(rng, data, plain, lies):
     scenario, loop = _safe_start(data)
     if not plain and rng.random() < 0.35:
@@ -230,6 +232,7 @@ def _outcome(rng, data, plain, lies):
     return Outcome(float(least - data["controller"]["min_gap"]), min(leads), count)
 
 
+@duck_typed_vehicles()
 def drives_on(seed):
     """Return whether a platoon that met a stop, an outage and failing computers follows again."""
     rng = np.random.default_rng(seed)

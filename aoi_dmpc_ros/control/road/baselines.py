@@ -11,9 +11,9 @@ from typing import ClassVar, Final
 
 import numpy as np
 
-from aoi_dmpc_ros.control.interface import Controller, Plan
+from aoi_dmpc_ros.control.interface import Controller
 from aoi_dmpc_ros.motion import Body, State, state_of
-from aoi_dmpc_ros.signals import Forecast, Measurement, Packet
+from aoi_dmpc_ros.signals import Forecast, Measurement, Packet, Plan
 
 _STANDSTILL_GAP: Final = 2.0
 _ALONGSIDE: Final = 20.0

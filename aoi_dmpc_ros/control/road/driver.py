@@ -7,7 +7,7 @@ from typing import Final
 
 import numpy as np
 
-from aoi_dmpc_ros.control.interface import Controller, Plan
+from aoi_dmpc_ros.control.interface import Controller
 from aoi_dmpc_ros.control.road.consent import BoundGuard
 from aoi_dmpc_ros.control.road.guard import gentle_steps
 from aoi_dmpc_ros.control.road.predecessor import Aim, Neighbour
@@ -17,7 +17,7 @@ from aoi_dmpc_ros.control.road.spacing import Policy
 from aoi_dmpc_ros.control.road.stranger import Stranger
 from aoi_dmpc_ros.control.road.tracking import Optimiser
 from aoi_dmpc_ros.motion import Body, Path, piece_at
-from aoi_dmpc_ros.signals import Array, Forecast, Measurement, Packet
+from aoi_dmpc_ros.signals import Array, Forecast, Measurement, Packet, Plan
 
 _APART: Final = 2.0
 """Seconds that the head of a second platoon adds to its time gap."""

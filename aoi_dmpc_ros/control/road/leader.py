@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from aoi_dmpc_ros.control.interface import Controller, Plan
+from aoi_dmpc_ros.control.interface import Controller
 from aoi_dmpc_ros.control.road.guard import Guard, gentle_steps
 from aoi_dmpc_ros.control.road.settings import HOLD_SPEED, Settings
 from aoi_dmpc_ros.motion import Body
-from aoi_dmpc_ros.signals import Array, Forecast, Goal, Measurement
+from aoi_dmpc_ros.signals import Array, Forecast, Goal, Measurement, Plan
 
 
 class RoadLeader(Controller):

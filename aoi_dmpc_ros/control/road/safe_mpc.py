@@ -6,7 +6,7 @@ from typing import Final
 
 import numpy as np
 
-from aoi_dmpc_ros.control.interface import Controller, Plan
+from aoi_dmpc_ros.control.interface import Controller
 from aoi_dmpc_ros.control.road import tracking
 from aoi_dmpc_ros.control.road.guard import Guard, gentle_steps
 from aoi_dmpc_ros.control.road.predecessor import Aim, Neighbour, Predecessor
@@ -20,7 +20,7 @@ from aoi_dmpc_ros.control.road.settings import (
 )
 from aoi_dmpc_ros.control.road.spacing import Policy
 from aoi_dmpc_ros.motion import Body, Path
-from aoi_dmpc_ros.signals import Forecast, Measurement, Packet
+from aoi_dmpc_ros.signals import Forecast, Measurement, Packet, Plan
 
 CLOSE_ENOUGH: Final = 1.0
 """Behind a standing vehicle, a gap that is too long by less than this, m, is left as it is."""

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from aoi_dmpc_ros.control.interface import Controller, Plan
+from aoi_dmpc_ros.control.interface import Controller
 from aoi_dmpc_ros.control.qp import TOLERANCE, Solver, project
 from aoi_dmpc_ros.control.responses import responses
 from aoi_dmpc_ros.control.tube.model import MARGIN, Subsystem
 from aoi_dmpc_ros.control.tube.promise import Promise
-from aoi_dmpc_ros.signals import Array, Forecast, Goal, Measurement
+from aoi_dmpc_ros.signals import Array, Forecast, Goal, Measurement, Plan
 
 
 @dataclass(frozen=True)

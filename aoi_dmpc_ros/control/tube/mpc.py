@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aoi_dmpc_ros.control.age_rule import AgeRule
-from aoi_dmpc_ros.control.interface import Controller, Plan
+from aoi_dmpc_ros.control.interface import Controller
 from aoi_dmpc_ros.control.qp import Solver, solve_daqp
 from aoi_dmpc_ros.control.tube.cuts import CutSolver
 from aoi_dmpc_ros.control.tube.deviations import Deviations
@@ -15,7 +15,7 @@ from aoi_dmpc_ros.control.tube.prediction import Prediction
 from aoi_dmpc_ros.control.tube.promise import Promise
 from aoi_dmpc_ros.control.tube.robust import Policy, RobustProblem
 from aoi_dmpc_ros.control.tube.structure import Layout
-from aoi_dmpc_ros.signals import Array, Forecast, Measurement, Packet
+from aoi_dmpc_ros.signals import Array, Forecast, Measurement, Packet, Plan
 
 
 class _Solved(NamedTuple):

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from helpers import inputs_of, simulate
+from helpers import duck_typed_vehicles, inputs_of, simulate
 
 from aoi_dmpc_ros.control import qp
 from aoi_dmpc_ros.control.tube import cuts
@@ -16,29 +16,35 @@ from aoi_dmpc_ros.simulation.assembly.tube import terminals
 from aoi_dmpc_ros.simulation.loop import Loop
 
 
-def spy(loop):
-    """Return, per vehicle, a list that fills with each step's arguments and packet."""
-    logs = {}
-    for vehicle in loop.vehicles:
+class Watched:
+    def __init__(self, vehicle):
+        self._vehicle, self.log = vehicle, []
 
-        def step(measurement, forecasts, vehicle=vehicle, original=vehicle.step):
-            controller, problem = vehicle.controller, None
-            if forecasts:
-                problem = controller.problem(controller.prediction, measurement, forecasts)[0]
-            command, packet = original(measurement, forecasts)
-            logs.setdefault(vehicle.number, []).append((forecasts, problem, packet))
-            return command, packet
+    def __getattr__(self, name):
+        return getattr(self._vehicle, name)
 
-        vehicle.step = step
-    return logs
+    def step(self, measurement, forecasts):
+        controller, problem = self.controller, None
+        if forecasts:
+            problem = controller.problem(controller.prediction, measurement, forecasts)[0]
+        command, packet = self._vehicle.step(measurement, forecasts)
+        self.log.append((forecasts, problem, packet))
+        return command, packet
+
+
+def watched_run(loop):
+    """Run a loop, and return per vehicle each step's forecasts, problem and packet."""
+    loop.vehicles = [*map(Watched, loop.vehicles)]
+    with duck_typed_vehicles():
+        list(loop)
+    return {vehicle.number: vehicle.log for vehicle in loop.vehicles}
 
 
 @pytest.mark.parametrize("terminal", ["invariant", "braking"])
 def test_policies_hold_at_every_vertex(terminal):
     scenario = load_scenario("paper", {"controller.terminal": terminal, "duration": 9.0})
     loop = Loop(scenario)
-    logs = spy(loop)
-    list(loop)
+    logs = watched_run(loop)
     for vehicle, k in itertools.product((2, 3), range(6, 30)):
         forecasts, problem, packet = logs[vehicle][k]
         forecast, policy = forecasts[vehicle - 1], CutSolver(qp.solve_daqp).solve(problem)
@@ -72,8 +78,7 @@ def test_policies_hold_at_every_vertex(terminal):
 
 def test_promises_nest_and_are_kept_through_an_outage():
     loop = Loop(load_scenario("paper", {"network.outages": [{"start": 5, "end": 14}]}))
-    logs = spy(loop)
-    list(loop)
+    logs = watched_run(loop)
     for log in logs.values():
         for (*_, old), (*_, new) in itertools.pairwise(log):
             assert (new.promise[:-1] <= old.promise[1:]).all()
@@ -101,8 +106,7 @@ def test_the_sparse_method_finds_the_same_optimum(monkeypatch):
 @pytest.mark.parametrize("name", ["paper", "formation", "two_predecessors"])
 def test_the_interior_point_method_agrees_with_cuts_and_notices_an_empty_set(name):
     loop = Loop(load_scenario(name, {"duration": 1.5}))
-    logs = spy(loop)
-    list(loop)
+    logs = watched_run(loop)
     for _, problem, _ in logs[3]:
         expected = CutSolver(qp.solve_daqp).solve(problem).nominal
         assert solve_interior(problem)[0].nominal == pytest.approx(expected, abs=1e-3)

@@ -1,9 +1,5 @@
-"""What the parts of the loop tell each other. Each class has a twin in ``msg/``.
+"""The signals of the whole platoon, of the network and of a leader, and the parts of the others."""
 
-Vehicles count from 1, steps from 0.
-"""
-
-import math
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
@@ -53,35 +49,6 @@ class Truth:
     sumo_collisions: int = 0
     sideways: float = 0.0
     """How far changes of lane have taken the platoon to the left of its first lane, m."""
-
-
-@quickly_made
-@dataclass(frozen=True)
-class Measurement:
-    """What one vehicle knows of itself at the start of a step."""
-
-    step: int
-    state: Array
-    """Position, speed and the actuator's acceleration; or a general subsystem's state."""
-    ahead: int = 0
-    """As in :class:`Truth`."""
-    next_ahead: int = 0
-    range: float = math.nan
-    """The sensed gap to ``ahead``; NaN with no range sensor, infinite if nothing is in range."""
-    range_rate: float = math.nan
-    """The sensed speed of ``ahead``, minus the own."""
-    applied: Array = field(default_factory=lambda: np.zeros(0))
-    """The input that acted during the previous step; empty if that is not known."""
-    backup: Array = field(default_factory=lambda: np.zeros((0, 0)))
-    """What the vehicle will apply from this step on if no command comes, before it brakes fully."""
-    stranger: int = 0
-    """If not 0, ``range`` and ``range_rate`` are those of a vehicle with no radio, of this number."""
-    manoeuvre: int = 0
-    """The one under way, from 1, if this vehicle takes part in agreeing on it."""
-    awaits: int = 0
-    """The vehicle whose consent this one must hear before it acts."""
-    leads: bool = False
-    """Whether a split, or the leader's leaving, has put this vehicle at the head of a platoon."""
 
 
 @dataclass(frozen=True)
@@ -146,51 +113,6 @@ class PromisedPath(NamedTuple):
     first: float
     brake: float
     steps: float
-
-
-@quickly_made
-@dataclass(frozen=True)
-class Packet:
-    """What a vehicle broadcasts."""
-
-    sender: int
-    step: int
-    state: Array
-    plan: Array
-    """Nominal inputs from ``step`` on, shape (horizon, inputs). The first is exact."""
-    promise: Array
-    """Shape (horizon, facets): the input ``l`` steps on will satisfy ``C u <= promise[l]``,
-    where ``C u <= b`` is the sender's input set."""
-    promised_path: PromisedPath | None = None
-    drift: float = 0.0
-    """By how much, in m/s, the sender is faster than the leader because gaps are changing."""
-    consent: int = 0
-    """The manoeuvre to which the sender consents, or -1. With 0 it answers the plant directly."""
-    broken_promises: int = 0
-    """How often the sender has broken a promise so far."""
-
-
-@quickly_made
-@dataclass(frozen=True, slots=True)
-class Command:
-    """A vehicle's input for a step, and how it came about."""
-
-    step: int
-    input: Array
-    status: str
-    solve_ms: float
-    age: int | None
-    """Of the data held about the predecessor."""
-    age_forecast: int | None
-    """What the previous step's forecast said of ``age``."""
-    clear: bool = False
-    """Whether the input is also safe behind ``next_ahead``."""
-    backup: Array = field(default_factory=lambda: np.zeros((0, 0)))
-    """Inputs for the following steps, should their commands not arrive."""
-    promise: float = 0.0
-    """For how many seconds after this step the vehicle has promised to brake only gently."""
-    by_radio: bool = False
-    """Whether the vehicle gives and awaits consent to manoeuvres by ``Packet.consent``."""
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,28 @@
+"""What the parts of the loop tell each other. Most have a twin in ``msg/``.
+
+Vehicles count from 1, steps from 0.
+"""
+
+from aoi_dmpc_ros.compiled import use_compiled_modules
+
+use_compiled_modules()
+
+from aoi_dmpc_ros.signals.common import (
+    Array,
+    BoolArray,
+    Forecast,
+    Goal,
+    IntArray,
+    LastingAge,
+    Link,
+    LinkReport,
+    PromisedPath,
+    Schedule,
+    Truth,
+)
+from aoi_dmpc_ros.signals.per_vehicle import Command, Measurement, Packet, Plan
+
+__all__ = [
+    "Array", "BoolArray", "Command", "Forecast", "Goal", "IntArray", "LastingAge", "Link",
+    "LinkReport", "Measurement", "Packet", "Plan", "PromisedPath", "Schedule", "Truth",
+]  # fmt: skip

@@ -27,6 +27,8 @@ MODULES = (
     "signals.per_vehicle",
     "simulation.fleet",
     "simulation.vehicle",
+    "network.bulletin",
+    "network.channel",
     "plant.dynamics",
     "plant.kinematic",
     "plant.observed",

@@ -5,7 +5,7 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from types import FrameType
 
 from aoi_dmpc_ros.errors import PlatoonError
@@ -96,3 +96,16 @@ def run_main(name: str, main: Callable[[], int]) -> int:
         return 1
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
+
+
+def take_turns_in_batches() -> None:
+    """Ask Linux that no thread of this process, when a message wakes it, interrupts another's turn.
+
+    A node that sends a hundred messages is otherwise interrupted by each receiver. A policy that the
+    user has chosen, as with ``chrt``, stays.
+    """
+    with suppress(OSError, AttributeError):
+        for thread in map(int, os.listdir("/proc/self/task")):
+            with suppress(OSError):  # It may have ended.
+                if os.sched_getscheduler(thread) == os.SCHED_OTHER:
+                    os.sched_setscheduler(thread, os.SCHED_BATCH, os.sched_param(0))

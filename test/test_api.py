@@ -2,15 +2,16 @@
 
 import copy
 import gc
+import pickle
 import subprocess
 import sys
-from dataclasses import dataclass, replace
+from dataclasses import MISSING, dataclass, fields, replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from aoi_dmpc_ros import api
+from aoi_dmpc_ros import api, signals
 from aoi_dmpc_ros.simulation.assembly.systems import subsystem_model
 
 PLUGINS = {
@@ -240,3 +241,33 @@ def test_a_run_leaves_the_garbage_collector_as_it_was():
     with pytest.raises(api.PlatoonError, match="must plan finite"):
         run("speed_wave", {"controller.kind": "test_api:TooEager"})
     assert gc.get_threshold() == before and gc.isenabled()
+
+
+@pytest.mark.parametrize("name", ["Measurement", "Packet", "Plan"])
+def test_a_public_record_has_the_fields_and_defaults_of_its_compiled_namesake(name):
+    public, compiled = getattr(api, name), getattr(signals, name)
+    needed = [f for f in fields(public) if f.default is MISSING and f.default_factory is MISSING]
+    given = [1 if one.type is int else np.ones(2) for one in needed]
+    assert repr(public(*given)) == repr(compiled(*given))
+
+
+@dataclass(frozen=True)
+class Annotated(api.Plan):
+    note: str = ""
+
+
+class Loose(TooEager):
+    """Uses the records as the ordinary dataclasses that they are, with NumPy's numbers."""
+
+    def receive(self, packet):
+        assert isinstance(copy.deepcopy(packet), api.Packet) and vars(packet)["sender"] >= 1
+
+    def plan(self, measurement, forecasts):
+        later = replace(measurement, step=np.int64(measurement.step), leads=np.False_)
+        assert pickle.loads(pickle.dumps(later)).step == measurement.step
+        return Annotated([[0.0]], status=np.str_("idle"), drift=np.float32(0.0), note="mine")
+
+
+def test_a_controller_may_copy_and_extend_the_records():
+    result = run("speed_wave", {"controller.kind": "test_api:Loose", "duration": 0.5})
+    assert set(result.statuses[:, 1:].ravel()) == {"idle"}

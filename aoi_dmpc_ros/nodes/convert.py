@@ -25,7 +25,8 @@ from aoi_dmpc_ros.signals import (
 
 
 def _floats(values: Array) -> list[float]:
-    return [*np.asarray(values, dtype=float).ravel().tolist()]
+    floats: list[float] = np.asarray(values, dtype=float).ravel().tolist()
+    return floats
 
 
 def _table(values: Any, rows: int) -> Array:

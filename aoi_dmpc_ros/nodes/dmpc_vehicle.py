@@ -2,7 +2,6 @@
 
 import math
 from collections import deque
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -92,7 +91,7 @@ class VehicleNode(PlatoonNode):
                 f"{self.role}/state: must hold {self._state_size} numbers, and ahead and "
                 f"next_ahead must be among {sorted(known)}"
             )
-        if message.step > self._step and np.isfinite(message.state).all():
+        if message.step > self._step and all(map(math.isfinite, message.state)):
             self._step, self._measurement = message.step, convert.measurement(message)
             if self.realtime:
                 self._deadline.timer_period_ns = 1e9 * _PATIENCE * _period(message, self.period)
@@ -131,7 +130,9 @@ class VehicleNode(PlatoonNode):
         if wait and any(n not in given or given[n].age < age for n, age in held.items()):
             return
         forecasts = {
-            n: replace(given[n], age=age) if n in given else Forecast(age, np.array([age + 1]))
+            n: Forecast(age, given[n].ahead, given[n].lasting)
+            if n in given
+            else Forecast(age, np.array([age + 1]))
             for n, age in held.items()
         }
         self._measurement = None

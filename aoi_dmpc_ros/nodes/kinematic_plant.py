@@ -5,7 +5,6 @@ import time
 from functools import partial
 from typing import Any
 
-import numpy as np
 from std_srvs.srv import Trigger
 
 from aoi_dmpc_ros import msg
@@ -27,7 +26,7 @@ class PlantNode(PlatoonNode):
         super().__init__(executable, **options)
         self.role = PLANT
         self._plant, self._steps = self._build_plant(), step_count(self.scenario)
-        self._commands: dict[int, Command] = {}
+        self._commands: dict[int, msg.Command] = {}
         self._applied: list[Command] = []
         self._recorded, self._due = 0, 0.0
         self._paused_at = math.inf if self.settings["autostart"] else 0
@@ -51,7 +50,7 @@ class PlantNode(PlatoonNode):
             self.get_logger().info("paused at step 0; the service resume starts the run")
         self._due = time.monotonic()
         self._set_ticker()
-        self._publish()
+        self._publish([])
 
     def change_period(self, period: float) -> None:
         """Go on at another speed."""
@@ -91,9 +90,10 @@ class PlantNode(PlatoonNode):
         if (
             message.step == self._plant.truth.step
             and sound
-            and np.isfinite([*message.input, *message.backup]).all()
+            and all(map(math.isfinite, message.input + message.backup))
         ):
-            self._commands[index] = convert.command(message)
+            message.run_id = 0  # It becomes a part of the truth, which has its own.
+            self._commands[index] = message
             self._try_advance()
 
     def _on_recorded(self, message: msg.RunStatus) -> None:
@@ -110,27 +110,33 @@ class PlantNode(PlatoonNode):
 
     def _advance(self) -> None:
         if self._plant.truth.step < self._steps:
-            count = self.scenario.count
+            heard, self._commands = self._commands, {}
             self._applied = [
-                self._commands.get(index) or stand_in(self._plant, index, previous)
-                for index, previous in enumerate(self._applied or [None] * count)
+                convert.command(heard[index])
+                if index in heard
+                else stand_in(self._plant, index, last)
+                for index, last in enumerate(self._applied or [None] * self.scenario.count)
             ]
-            self._commands.clear()
             self._plant.advance(self._applied)
-            self._publish()
+            self._publish(
+                [
+                    heard.get(n) or convert.command_message(one)
+                    for n, one in enumerate(self._applied)
+                ]
+            )
 
     def _is_sensed(self, index: int) -> bool:
         """Return whether a vehicle's measurement is good enough to plan with."""
         return True
 
-    def _publish(self) -> None:
+    def _publish(self, applied: list[msg.Command]) -> None:
         self._due = max(self._due + self.period, time.monotonic())
+        # The truth goes first: no vehicle can plan before the forecasts that are made from it.
+        self._send_truth(convert.truth_message(self._plant.truth, self.scenario.step, applied))
         if self._plant.truth.step < self._steps:
             for index, measurement in enumerate(self._plant.measurements):
                 if self._is_sensed(index):
                     self._send_states[index](convert.measurement_message(measurement, self.period))
-        applied = [convert.command_message(command) for command in self._applied]
-        self._send_truth(convert.truth_message(self._plant.truth, self.scenario.step, applied))
 
 
 NODE = PlantNode

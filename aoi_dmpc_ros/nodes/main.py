@@ -10,7 +10,7 @@ from typing import Any
 
 from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.nodes.executables import EXECUTABLES, help_text
-from aoi_dmpc_ros.process import StopRequest, run_main
+from aoi_dmpc_ros.process import StopRequest, run_main, take_turns_in_batches
 
 
 def main(executable: str) -> int:
@@ -42,7 +42,7 @@ def _start_ros() -> None:
         ) from None
 
 
-def _executor(vehicles: int) -> Any:
+def _executor(is_long: bool) -> Any:
     """Return rclpy's usual executor, or for a long platoon its experimental one.
 
     The usual one goes through all subscriptions whenever it waits, which with 100 vehicles takes half
@@ -50,9 +50,7 @@ def _executor(vehicles: int) -> Any:
     """
     from rclpy.executors import SingleThreadedExecutor
 
-    from aoi_dmpc_ros.nodes.graph import MOST_ALONE
-
-    if vehicles > MOST_ALONE:
+    if is_long:
         with suppress(ImportError):  # It came with rclpy 7.1.4.
             from rclpy.experimental import EventsExecutor
 
@@ -65,6 +63,8 @@ def _spin(executable: str, stop: StopRequest) -> int:
     parent = os.getppid()
     gc.disable()  # What the imports make stays, so no collection need ever look at it.
     import rclpy
+
+    from aoi_dmpc_ros.nodes.graph import MOST_ALONE
 
     _start_ros()
     with ExitStack() as cleanup:
@@ -79,12 +79,16 @@ def _spin(executable: str, stop: StopRequest) -> int:
                 f"this node {job}; its scenario is {first.settings['scenario']}"
             )
             first.say_what_is_awaited()
-        executor = _executor(first.scenario.count)
+        is_long = first.scenario.count > MOST_ALONE
+        if is_long:
+            take_turns_in_batches()
+        executor = _executor(is_long)
         cleanup.callback(executor.shutdown)  # Left to the collector, it may print a traceback.
         for node in (first, *first.companions()):
             cleanup.callback(node.close)
             executor.add_node(node)
             node.announce()
+        gc.freeze()  # So do the nodes, and a pause to go through them would cost deadlines.
         while not stop and first.exit_status is None:
             executor.spin_once(timeout_sec=0.1)
             if first.failures:

@@ -50,10 +50,12 @@ class Screen:
         ):
             return "has wrong lengths"
         path = packet.promised_path
-        parts = (packet.state, plan, promise, np.array([*(path or ()), packet.drift]))
-        if not all((np.abs(part) < _FARTHEST).all() for part in parts):
+        numbers = np.concatenate(
+            [packet.state, plan, promise, [*(path or ()), packet.drift]], axis=None
+        )
+        if not np.abs(numbers).max() < _FARTHEST:
             return "holds a number that is not finite"
-        if (inputs.rows @ plan[0] > inputs.bounds + 1e-6).any():
+        if max((inputs.rows.dot(plan[0]) - inputs.bounds).tolist()) > 1e-6:
             return "has an input beyond its sender's limits"
         if path is not None and (
             min(path.brake, path.steps) < 0.0

@@ -27,8 +27,6 @@ MODULES = (
     "signals.per_vehicle",
     "simulation.fleet",
     "simulation.vehicle",
-    "network.bulletin",
-    "network.channel",
     "plant.dynamics",
     "plant.kinematic",
     "plant.observed",

@@ -39,6 +39,7 @@ _TYPES = (
     "signals.common", "control.interface", "control.tube.model", "control.tube.polytope",
     "control.tube.prediction", "plant.lane", "plant.sensors",
 )  # fmt: skip
+"""Plain modules whose types the compiled ones rely on."""
 LIBRARY = "aoi_dmpc_ros.hot"
 """All modules lie in one library. Each has a stub that loads it."""
 

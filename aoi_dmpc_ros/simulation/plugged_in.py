@@ -72,5 +72,5 @@ class PluggedIn(Controller):
         status = plan.status if isinstance(plan.status, str) else str(plan.status)
         return Plan(
             inputs, plan.promise, status, plan.link_weights, bool(plan.clear), plan.backup,
-            plan.promised_path, float(plan.drift),
+            plan.promised_path, float(plan.drift or 0.0),
         )  # fmt: skip

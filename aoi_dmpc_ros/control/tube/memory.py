@@ -11,6 +11,7 @@ from aoi_dmpc_ros.signals import Array, IntArray
 
 _RECENT_STEPS: Final = 8
 _SLOTS: Final = 2**14
+"""The size of the hash table that finds repeated cuts."""
 
 
 class CutMemory:
@@ -54,7 +55,7 @@ class CutMemory:
         """Return the cuts to start from, and how many of the first are probably active.
 
         Where no feedback reaches, a constraint's worst deviation is known, and replaces the
-        remembered one.
+        remembered one. The cuts of the same ages are the probably active, or else the shifted.
         """
         same = self._by_ages.get(structure.ages, self._nothing)
         known = joined(same, self._shifted, self._one_signed, *self._recent)

@@ -84,9 +84,9 @@ class RobustProblem:
         subject to  own @ (v + K delta) + effects @ delta <= bounds  for all delta in deviations,
                     K = 0 wherever free is false.
 
-    ``G`` is the Hessian of the cost (17), given through ``whitener``. With c constraints, ``own``
-    has shape (c, H m), ``effects`` (c, d), ``bounds`` (c,), ``gradient`` (H m,) and ``free`` (H
-    m, d). The first constraints limit the inputs.
+    ``G`` is the Hessian of the cost (17), given through the ``whitener`` of :class:`Prediction`.
+    With c constraints, ``own`` has shape (c, H m), ``effects`` (c, d), ``bounds`` (c,), ``gradient``
+    (H m,) and ``free`` (H m, d). The first constraints limit the inputs.
     """
 
     def __init__(

@@ -10,8 +10,8 @@ from aoi_dmpc_ros.control.tube.feedback import feedback_structure
 from aoi_dmpc_ros.control.tube.prediction import Prediction
 
 KEPT_STRUCTURES: Final = 64
-_KEPT_NUMBERS: Final = 1_000_000
-"""Fewer structures are kept where they could hold more numbers than this."""
+_KEPT_NUMBERS: Final = 400_000
+"""Fewer structures are kept, or none, where they could hold more numbers than this together."""
 
 Ages = tuple[tuple[int, ...], ...]
 """For each of the problem's unknowns: how many of its past steps ``delta`` holds, then the ages
@@ -43,12 +43,12 @@ class Layout:
         """Shape (constraints, D)."""
         self.acts = np.abs(prediction.own)
         """Positive where an own input enters a constraint, shape (constraints, H m)."""
-        self.always = np.ones((len(self.acts), 1), bool)
         largest = 1 + self.effects.size * prediction.variables
-        kept = min(KEPT_STRUCTURES, 1 + _KEPT_NUMBERS // largest)
+        kept = min(KEPT_STRUCTURES, _KEPT_NUMBERS // largest)
         self.structure = lru_cache(kept)(partial(Structure, self))
         """Returns the :class:`Structure` for some ``Ages``."""
         self.part = lru_cache(kept)(partial(Part, self))
+        """Returns the :class:`Part` with so many past steps of each unknown."""
 
 
 class Part:
@@ -62,6 +62,7 @@ class Part:
         self.effects = layout.effects.take(self.places, axis=1)
         """How the deviations enter the constraints if no input reacts, shape (constraints, d)."""
         self.ones = np.ones(len(self.places))
+        """A product with these sums short rows faster than ``sum`` does."""
         self.flips = 1.0 - 2.0 * np.eye(len(self.places) + 1, len(self.places), -1)
         """Row 0 leaves a direction as it is, and row ``1 + i`` reverses its entry ``i``."""
 
@@ -88,7 +89,7 @@ class Structure:
         """1 where ``K`` changes how a deviation enters a constraint, else 0; shape (constraints, d)."""
         self.unanswered = self.part.effects - self.part.effects * self.reacts
         """The effects that ``K`` cannot change, and 0 for the others."""
-        self.flips_of = np.concatenate([layout.always, reacts], axis=1)
+        self.flips_of = np.concatenate([np.ones((len(reacts), 1), bool), reacts], axis=1)
         """For each constraint, row 0 of ``part.flips`` and the rows that reverse what ``K`` changes."""
         self._coordinates: Coordinates | None = None
 

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,9 @@ from helpers import SCENARIOS
 
 from aoi_dmpc_ros import api
 
-RELEASE, REPEATS, STEPS = "11e2752", 3, 600
+RELEASE, STEPS = "11e2752", 600
+REPEATS, PLOEG_REPEATS = 3, 9
+"""A run under ``ploeg`` is over in seconds, so one slow spell of the machine can cover all of it."""
 SCENARIO = SCENARIOS / "braking_bursty.yaml"
 RUN = """
 import json, sys, time
@@ -63,11 +66,15 @@ def main():
         if tar.returncode:
             return print(f"skipped: needs commit {RELEASE}")
         subprocess.run(["tar", "x"], input=tar.stdout, cwd=folder, check=True)
-        rounds = [[seconds(folder, *case) for case in CASES.values()] for _ in range(REPEATS)]
-        medians = np.median(rounds, axis=0)
+        times = {label: [] for label in CASES}
+        for turn, label in product(range(PLOEG_REPEATS), CASES):
+            if turn < REPEATS or "ploeg" in label:
+                times[label].append(seconds(folder, *CASES[label]))
+        medians = [np.median(own) for own in times.values()]
         for (label, (_, count, _)), taken in zip(CASES.items(), medians, strict=True):
+            spread = f"{min(times[label]):.1f} to {max(times[label]):.1f} s"
             print(
-                f"{label}: {taken:.1f} s, {1e6 * taken / count / STEPS:.0f} µs a vehicle and step"
+                f"{label}: {spread}, median {1e6 * taken / count / STEPS:.1f} µs a vehicle and step"
             )
         safe, safe_then, promised, ploeg, ploeg_then, hundred, thousand = medians
         verdict("safe_mpc", f"{safe_then / safe:.1f} times faster", "4", safe_then >= 4 * safe)

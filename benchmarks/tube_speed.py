@@ -1,6 +1,8 @@
 """A whole follower step against Clarabel's solve of the textbook robust counterpart."""
 
 import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from unittest.mock import patch
 
 import clarabel
@@ -70,6 +72,15 @@ def follower_steps(overrides, seeds, problems=None):
     return np.array(times)
 
 
+def early_ratio(seed):
+    """Return how much faster than Clarabel the first 40 steps are, in a process that has run nothing."""
+    short, problems = {"duration": 12.0}, []
+    ours = follower_steps(short, [seed])
+    follower_steps(short, [seed], problems)
+    baseline = [1e3 * timed(counterpart(problem)[0].solve) for problem, _ in problems]
+    return np.median(baseline) / np.median(ours)
+
+
 def long_horizons():
     """Print the processor time of two long horizons, which need the interior-point method."""
     started = time.process_time()
@@ -114,9 +125,13 @@ def main():
         "40",
         middle >= 40 * median,
     )
-    first = len(ours) // 20
-    early = np.median(baseline[:first]) / np.median(ours[:first])
-    verdict("  in the first run alone", f"{early:.1f} times faster", "40", early >= 40)
+    ratios = []
+    for seed in range(9):
+        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+            ratios.append(fresh.submit(early_ratio, seed).result())
+    least, early, most = np.percentile(ratios, [0, 50, 100])
+    figure = f"{early:.1f} times faster, from {least:.1f} to {most:.1f}"
+    verdict("  over the first 40 steps of a new process", figure, "40", early >= 40)
     verdict(
         "DAQP, 99th percentile",
         f"{tail:.2f} ms, {tail / middle:.2f} of Clarabel's median",

@@ -1,4 +1,4 @@
-"""Every name that release 0.1.0 offered outside the ROS graph is still there."""
+"""Every name that a release offered outside the ROS graph is still there."""
 
 import json
 from pathlib import Path
@@ -10,25 +10,27 @@ from aoi_dmpc_ros import api
 
 RELEASE = Path(__file__).parent / "0.1.0"
 TOP = Path(__file__).resolve().parents[2]
-OFFERED = json.loads((RELEASE / "offered.json").read_text())
+OFFERS = [json.loads(path.read_text()) for path in RELEASE.parent.glob("*/offered.json")]
 
 
-def lost(old, new):
-    """Return the names, and the members of names, that only the old listing has."""
-    return [name for name in old if name not in new] + [
-        f"{name}: {member}"
-        for name in old.keys() & new.keys()
-        for member in old[name]
-        if member not in new[name]
+def lost(kind, new):
+    """Return the names, and the members of names, that only a release's listing has."""
+    assert len(OFFERS) >= 2
+    return [
+        (name, member)
+        for offered in OFFERS
+        for name, members in offered[kind].items()
+        for member in [None, *members]
+        if name not in new or member not in [None, *new[name]]
     ]
 
 
 def test_commands_and_flags():
-    assert lost(OFFERED["flags"], offers.flags()) == []
+    assert lost("flags", offers.flags()) == []
 
 
 def test_scenario_keys_and_their_named_values():
-    assert lost(OFFERED["keys"], offers.scenario_keys()) == []
+    assert lost("keys", offers.scenario_keys()) == []
 
 
 @pytest.mark.parametrize(
@@ -46,7 +48,7 @@ def test_controllers_and_schedulers(key, names):
 
 
 def test_the_python_api():
-    assert lost(OFFERED["api"], offers.api_names()) == []
+    assert lost("api", offers.api_names()) == []
 
 
 def test_what_a_scheduler_is_given(monkeypatch):
@@ -90,7 +92,9 @@ def declarations(path):
     return [line for line in lines if line]
 
 
-@pytest.mark.parametrize("path", sorted(RELEASE.glob("msg/*")), ids=lambda path: path.name)
+@pytest.mark.parametrize(
+    "path", sorted(RELEASE.parent.glob("*/msg/*")), ids=lambda path: f"{path.parts[-3]}-{path.name}"
+)
 def test_message_fields_keep_their_types_and_order(path):
     old, new = declarations(path), declarations(TOP / path.suffix[1:] / path.name)
     assert [line for line in new if line in old] == old

@@ -1,4 +1,4 @@
-"""The files that release 0.1.0 wrote still serve, and today's hold all that they held."""
+"""The files that each release wrote still serve, and today's hold all that they held."""
 
 import csv
 import json
@@ -12,6 +12,7 @@ from aoi_dmpc_ros import api
 
 RELEASE = Path(__file__).parent / "0.1.0"
 SWEEP = RELEASE / "sweep"
+SECOND = RELEASE.with_name("0.2.0")
 ITS_SWEEP = (
     "sweep", SWEEP / "variants" / "1" / "scenario.yaml",
     "--vary", "controller.ages=worst_case,forecast", "--seeds", 2, "--jobs", 1,
@@ -35,9 +36,9 @@ def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
-@pytest.mark.parametrize("name", ["run", "systems_run", "recorded"])
+@pytest.mark.parametrize("name", ["0.1.0/run", "0.1.0/systems_run", "0.1.0/recorded", "0.2.0/run"])
 def test_a_run_repeats_with_every_file_column_and_metric(tmp_path, name):
-    old = RELEASE / name
+    old = RELEASE.parent / name
     new = run_without_warning(tmp_path, old / "scenario.yaml")
     assert {"trace.csv", "summary.json", "scenario.yaml", "plot.png"} <= {
         path.name for path in new.iterdir()
@@ -79,10 +80,16 @@ def test_its_mcap_file_reads_and_agrees_with_its_trace():
         assert positions[int(row["step"])][int(row["vehicle"]) - 1] == float(row["position"])
 
 
+@pytest.mark.parametrize("path", sorted(SECOND.glob("config/*.yaml")), ids=lambda path: path.stem)
+def test_the_second_releases_scenarios_load_and_keep_their_names(path):
+    assert api.load_scenario(str(path)).count == api.load_scenario(path.stem).count
+
+
+@pytest.mark.parametrize("release", [RELEASE, SECOND], ids=lambda path: path.name)
 @pytest.mark.parametrize("variant", ["1", "2"])
 @pytest.mark.parametrize("seed", [0, 1])
-def test_the_runs_of_its_sweep_repeat(variant, seed):
-    folder = SWEEP / "variants" / variant
+def test_the_runs_of_its_sweep_repeat(release, variant, seed):
+    folder = release / "sweep" / "variants" / variant
     stored = json.loads((folder / f"seed-{seed}.json").read_text())["metrics"]
     metrics = api.run(api.load_scenario(str(folder / "scenario.yaml"), {"seed": seed})).metrics
     for key in ("steps", "min_gap", "mean_gap", "mean_age", "leader_distance"):
@@ -90,12 +97,13 @@ def test_the_runs_of_its_sweep_repeat(variant, seed):
 
 
 @pytest.mark.slow
-def test_its_finished_sweep_opens_and_is_left_whole(tmp_path):
-    folder = shutil.copytree(SWEEP, tmp_path / "sweep")
-    before = contents(folder)
-    result = command(tmp_path, *ITS_SWEEP, "--out", folder)
+@pytest.mark.parametrize("release", [RELEASE, SECOND], ids=lambda path: path.name)
+def test_its_finished_sweep_opens_and_is_left_whole(tmp_path, release):
+    folder = shutil.copytree(release / "sweep", tmp_path / "sweep")
+    before, scenario = contents(folder), release / "sweep" / "variants" / "1" / "scenario.yaml"
+    result = command(tmp_path, "sweep", scenario, *ITS_SWEEP[2:], "--out", folder)
     assert result.returncode == 0 and "warning" not in result.stderr, result.stderr
-    assert f"{min(float(run['min_gap']) for run in runs_of(SWEEP)):.3g}" in result.stdout
+    assert f"{min(float(run['min_gap']) for run in runs_of(folder)):.3g}" in result.stdout
     assert result.stdout.count("0 of 2") == 2 and contents(folder) == before
 
 

@@ -55,7 +55,7 @@ class CutMemory:
         """Return the cuts to start from, and how many of the first are probably active.
 
         Where no feedback reaches, a constraint's worst deviation is known, and replaces the
-        remembered one. The cuts of the same ages are the probably active, or else the shifted.
+        remembered one. The cuts of the same ages count as active; without any, the shifted ones do.
         """
         same = self._by_ages.get(structure.ages, self._nothing)
         known = joined(same, self._shifted, self._one_signed, *self._recent)

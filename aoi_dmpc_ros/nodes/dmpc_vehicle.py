@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -130,9 +131,7 @@ class VehicleNode(PlatoonNode):
         if wait and any(n not in given or given[n].age < age for n, age in held.items()):
             return
         forecasts = {
-            n: Forecast(age, given[n].ahead, given[n].lasting)
-            if n in given
-            else Forecast(age, np.array([age + 1]))
+            n: replace(given[n], age=age) if n in given else Forecast(age, np.array([age + 1]))
             for n, age in held.items()
         }
         self._measurement = None

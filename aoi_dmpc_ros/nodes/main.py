@@ -88,7 +88,7 @@ def _spin(executable: str, stop: StopRequest) -> int:
             cleanup.callback(node.close)
             executor.add_node(node)
             node.announce()
-        gc.freeze()  # So do the nodes, and a pause to go through them would cost deadlines.
+        gc.freeze()  # The nodes stay too, and a collection that visits them costs deadlines.
         while not stop and first.exit_status is None:
             executor.spin_once(timeout_sec=0.1)
             if first.failures:

@@ -55,7 +55,7 @@ class Screen:
         )
         if not np.abs(numbers).max() < _FARTHEST:
             return "holds a number that is not finite"
-        if max((inputs.rows.dot(plan[0]) - inputs.bounds).tolist()) > 1e-6:
+        if (inputs.rows @ plan[0] > inputs.bounds + 1e-6).any():
             return "has an input beyond its sender's limits"
         if path is not None and (
             min(path.brake, path.steps) < 0.0

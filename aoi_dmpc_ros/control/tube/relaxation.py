@@ -3,7 +3,7 @@
 import numpy as np
 
 from aoi_dmpc_ros.control.qp import TOLERANCE, Solver
-from aoi_dmpc_ros.control.tube.robust import Cuts, RobustProblem, are_many, joined, worth_keeping
+from aoi_dmpc_ros.control.tube.robust import Cuts, RobustProblem, joined, worth_keeping
 from aoi_dmpc_ros.signals import Array
 
 
@@ -19,7 +19,7 @@ class Relaxation:
         self._unconstrained = problem.prediction.newton_step.dot(problem.gradient)
         self._room = problem.bounds - problem.own.dot(self._unconstrained)
         self._rows, self._bounds = self._inequalities(cuts)
-        self._x, self._cost = np.zeros(problem.structure.variables), 0.0
+        self._x = np.zeros(problem.structure.variables)
         self._active = np.zeros(len(cuts.rows), bool)
         self._active[:active] = True
 
@@ -46,19 +46,16 @@ class Relaxation:
     def add(self, new: Cuts) -> bool:
         """Add cuts, and drop slack ones if there are many.
 
-        Return False instead if the solver has stalled, which more cuts would not help: the cost has
-        not risen, and the last solution breaks a cut that it had, or is NaN.
+        Return False instead if the last solution breaks a cut that it had, or is NaN. More cuts
+        would not help such a solver.
         """
         rows, bounds, cuts, active = self._rows, self._bounds, self._cuts, self._active
-        before, self._cost = self._cost, float(self._x.dot(self._x))
-        if not self._cost > before * (1.0 + 1e-9) or are_many(active):
-            slack = bounds - rows.dot(self._x)
-            if not slack.min(initial=0.0) >= -TOLERANCE:
-                return False
-            if are_many(active):
-                keep = worth_keeping(slack, active)
-                rows, bounds = rows.compress(keep, axis=0), bounds[keep]
-                cuts, active = cuts.pick(keep), active[keep]
+        slack = bounds - rows.dot(self._x)
+        if not slack.min(initial=0.0) >= -TOLERANCE:
+            return False
+        if (keep := worth_keeping(slack, active)) is not None:
+            rows, bounds = rows.compress(keep, axis=0), bounds[keep]
+            cuts, active = cuts.pick(keep), active[keep]
         new_rows, new_bounds = self._inequalities(new)
         self._rows, self._cuts = np.concatenate([rows, new_rows]), joined(cuts, new)
         self._bounds = np.concatenate([bounds, new_bounds])

@@ -67,13 +67,10 @@ def joined(*parts: Cuts) -> Cuts:
     )
 
 
-def are_many(active: BoolArray) -> bool:
-    """Return whether so many cuts are not active that some should go."""
-    return len(active) > _MOST_CUTS and len(active) > _MOST_CUTS + int(np.count_nonzero(active))
-
-
-def worth_keeping(slack: Array, active: BoolArray) -> BoolArray:
-    """Return a mask of the active cuts and those of least slack, out of many."""
+def worth_keeping(slack: Array, active: BoolArray) -> BoolArray | None:
+    """Return a mask of the active cuts and those of least slack, or None if all may stay."""
+    if len(slack) <= _MOST_CUTS + np.count_nonzero(active):
+        return None
     return active | (slack <= np.sort(slack)[_MOST_CUTS // 2 + active.sum()])
 
 

@@ -18,7 +18,6 @@ from aoi_dmpc_ros.control.tube.robust import (
     Policy,
     RobustProblem,
     aligned,
-    are_many,
     joined,
     worth_keeping,
 )
@@ -107,8 +106,7 @@ def solve_sparse(
             if (passes := passes + 1) <= _PRUNING_PASSES:
                 working &= ~at_zero
             working, at_zero = working | joining, at_zero & ~joining
-        if are_many(active):
-            keep = worth_keeping(slack[limits + entries :], active)
+        if (keep := worth_keeping(slack[limits + entries :], active)) is not None:
             known, active = known.pick(keep), active[keep]
         known, active = joined(known, new), np.append(active, np.zeros(len(new.rows), bool))
     return None

@@ -1,6 +1,6 @@
 """Compiles the modules that aoi_dmpc_ros/compiled.py names, unless FOLDER has them already.
 
-Usage: compile_modules.py FOLDER [TOOLS]. With TOOLS, the compiler is first fetched into that folder.
+Usage: compile_modules.py FOLDER [TOOLS]. With TOOLS, the compilers are first fetched into that folder.
 A failure draws only a warning: the source gives the same numbers, more slowly.
 """
 
@@ -15,25 +15,39 @@ from pathlib import Path
 
 SOURCE = Path(__file__).resolve().parents[1] / "aoi_dmpc_ros"
 COMPILED = runpy.run_path(str(SOURCE / "compiled.py"))
-COMPILER = "mypy~=2.5.0"
+COMPILERS = {"mypyc": "mypy~=2.5.0", "Cython": "cython~=3.3.0"}
 # Other packages' types differ from version to version, and would not make the code faster.
 OPTIONS = ["--no-site-packages", "--ignore-missing-imports", "--follow-imports=silent"]
+# The annotations are for mypy. Indices stay checked against the ends of their arrays.
+DIRECTIVES = {"annotation_typing": False, "infer_types": True, "wraparound": False}
+
+
+def _file(module):
+    return str(COMPILED["source_of"](module).relative_to(SOURCE.parent))
 
 
 def compile_here():
     """Build in the current directory, and leave in ``flat`` a file for each module."""
+    from Cython.Build import cythonize
     from mypyc.build import mypycify
-    from setuptools import setup
+    from setuptools import Extension, setup
 
     shutil.copytree(SOURCE, SOURCE.name, ignore=shutil.ignore_patterns("_compiled", "*.so"))
-    files = [COMPILED["source_of"](name).relative_to(SOURCE.parent) for name in COMPILED["MODULES"]]
+    files = map(_file, COMPILED["MODULES"])
     extensions = mypycify(
-        [*OPTIONS, *map(str, files)], opt_level="2", debug_level="0", group_name=COMPILED["LIBRARY"]
+        [*OPTIONS, *files], opt_level="2", debug_level="0", group_name=COMPILED["LIBRARY"]
+    )
+    extensions += cythonize(
+        [Extension(f"{SOURCE.name}.{name}", [_file(name)]) for name in COMPILED["LOOPS"]],
+        compiler_directives=DIRECTIVES,
+        quiet=True,
     )
     for extension in extensions:  # A fused multiply-add would round otherwise than Python does.
-        extension.extra_compile_args += ["-ffp-contract=off", "-Wno-error"]
+        extension.extra_compile_args += ["-O2", "-g0", "-ffp-contract=off", "-Wno-error"]
     setup(
-        ext_modules=extensions, packages=[], script_args=["-q", "build_ext", "--build-lib", "lib"]
+        ext_modules=extensions,
+        packages=[],
+        script_args=["-q", "build_ext", "-j2", "--build-lib", "lib"],
     )
     Path("flat").mkdir()
     for path in Path("lib").rglob(f"*{EXTENSION_SUFFIXES[0]}"):
@@ -58,9 +72,9 @@ def provide(folder, tools=None):
         return
     environment = dict(os.environ)
     if tools:
-        if not (tools / "mypyc").is_dir():
+        if missing := [pin for name, pin in COMPILERS.items() if not (tools / name).is_dir()]:
             _python(
-                "-m", "pip", "install", "--only-binary=:all:", "--no-compile", "-t", tools, COMPILER
+                "-m", "pip", "install", "--only-binary=:all:", "--no-compile", "-t", tools, *missing
             )
         environment["PYTHONPATH"] = str(tools)
     # Not inside the package, where mypy would give the modules longer names.
@@ -79,6 +93,6 @@ if __name__ == "__main__":
         except subprocess.CalledProcessError as error:
             print(
                 f"{error.output[-2000:]}\nwarning: aoi_dmpc_ros could not be compiled. It works as it"
-                " is, but road scenarios run more slowly. AOI_DMPC_COMPILED=0 skips this step.",
+                " is, but runs more slowly. AOI_DMPC_COMPILED=0 skips this step.",
                 file=sys.stderr,
             )

@@ -11,7 +11,7 @@ it finds no solution. Callers check ``x`` themselves.
 import contextlib
 import io
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache
 from typing import Final
 
 import daqp
@@ -45,7 +45,7 @@ def solve_daqp(rows: Array, bounds: Array, active: BoolArray) -> Solution | None
         None,
         rows,
         bounds,
-        _minus_infinity(len(bounds)),
+        _minus_infinity(len(bounds).bit_length())[: len(bounds)],
         active.astype(np.intc),
         primal_tol=1e-8,
         # Cuts that differ only by a safety margin leave pivots near its square, which are sound.
@@ -58,10 +58,10 @@ def solve_daqp(rows: Array, bounds: Array, active: BoolArray) -> Solution | None
     return (x, info["lam"]) if flag > 0 else None
 
 
-@lru_cache(maxsize=512)
-def _minus_infinity(count: int) -> Array:
-    """Return the lower bounds that DAQP would otherwise make at every call."""
-    return np.full(count, -1e30)
+@cache
+def _minus_infinity(bits: int) -> Array:
+    """Return ``2 ** bits`` of the lower bounds that DAQP would otherwise make at every call."""
+    return np.full(2**bits, -1e30)
 
 
 def solve_osqp(rows: Array, bounds: Array, active: BoolArray) -> Solution | None:

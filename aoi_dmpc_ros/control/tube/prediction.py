@@ -79,6 +79,7 @@ class Prediction:
         hessian = 2.0 * self.cost[: self.variables, : self.variables]
         self.whitener = np.linalg.inv(np.linalg.cholesky(hessian)).T.copy()
         """``W`` with ``W' G W = I``, where ``G`` is the cost's Hessian in the own inputs."""
+        self.whitened = self.own @ self.whitener
         self.newton_step = -self.whitener @ self.whitener.T
         """Maps the cost's gradient at zero to its optimum without constraints."""
         self.feedback_weight = _FEEDBACK_SHARE * float(np.linalg.eigvalsh(hessian)[-1]) / 2.0

@@ -15,7 +15,7 @@ from pathlib import Path
 
 SOURCE = Path(__file__).resolve().parents[1] / "aoi_dmpc_ros"
 COMPILED = runpy.run_path(str(SOURCE / "compiled.py"))
-COMPILERS = {"mypyc": "mypy~=2.5.0", "Cython": "cython~=3.3.0"}
+COMPILERS = Path(__file__).resolve().with_name("compiler-requirements.txt")
 # Other packages' types differ from version to version, and would not make the code faster.
 OPTIONS = ["--no-site-packages", "--ignore-missing-imports", "--follow-imports=silent"]
 # The annotations are for mypy. Indices stay checked against the ends of their arrays.
@@ -72,10 +72,9 @@ def provide(folder, tools=None):
         return
     environment = dict(os.environ)
     if tools:
-        if missing := [pin for name, pin in COMPILERS.items() if not (tools / name).is_dir()]:
-            _python(
-                "-m", "pip", "install", "--only-binary=:all:", "--no-compile", "-t", tools, *missing
-            )
+        if not ((tools / "mypyc").is_dir() and (tools / "Cython").is_dir()):
+            options = ("--only-binary=:all:", "--no-compile", "-t", tools, "-r", COMPILERS)
+            _python("-m", "pip", "install", *options)
         environment["PYTHONPATH"] = str(tools)
     # Not inside the package, where mypy would give the modules longer names.
     with tempfile.TemporaryDirectory() as scratch:

@@ -15,14 +15,18 @@ RUNS = """
 import hashlib
 from aoi_dmpc_ros import api, compiled
 
-for name, keys in {
-    "long_bursts": {"duration": 8.0},
-    "stop_and_go": {"duration": 20.0},
-    "mixed_fleet": {"duration": 8.0},
-    "join_and_leave": {},
-    "emergency_stop": {"controller.kind": "path"},
-    "paper": {},
-}.items():
+for name, keys in [
+    ("long_bursts", {"duration": 8.0}),
+    ("stop_and_go", {"duration": 20.0}),
+    ("mixed_fleet", {"duration": 8.0}),
+    ("join_and_leave", {}),
+    ("emergency_stop", {"controller.kind": "path"}),
+    ("paper", {}),
+    ("paper", {"controller.horizon": 14, "duration": 1.5}),
+    ("formation", {"duration": 3.0}),
+    ("two_predecessors", {"duration": 3.0}),
+    ("pendulum", {}),
+]:
     result = api.run(api.load_scenario(name, keys))
     print(hashlib.sha256(result.states.tobytes() + result.statuses.tobytes()).hexdigest())
 print(compiled.is_compiled())
@@ -49,23 +53,24 @@ def printed(folder, program, switch="1"):
 def test_both_forms_give_the_same_runs_to_the_last_bit(built, tmp_path):
     (*fast, is_fast), (*slow, is_slow) = (printed(tmp_path, RUNS, switch) for switch in "10")
     assert (is_fast, is_slow) == ("True", "False")
-    assert fast == slow and len(set(fast)) == 6
+    assert fast == slow and len(set(fast)) == 10
 
 
-def test_an_edit_takes_effect_at_once(built, tmp_path):
+@pytest.mark.parametrize("edited", ["road/guard.py", "tube/check.py", "tube/check.pxd"])
+def test_an_edit_takes_effect_at_once(built, tmp_path, edited):
     copy = shutil.copytree(compiled.PACKAGE, tmp_path / "aoi_dmpc_ros")
     private = compiled.PACKAGE.with_name("aoi_dmpc_ros-private")
     if private.is_dir():
         (tmp_path / private.name).symlink_to(private)
     assert printed(tmp_path, FORM) == ["True"]
-    with (copy / "control" / "road" / "guard.py").open("a") as file:
-        file.write("EDITED = True\n")
+    with (copy / "control" / edited).open("a") as file:
+        file.write("# Edited.\n")
     assert printed(tmp_path, FORM) == ["False"]
 
 
 def test_no_class_outside_inherits_from_a_compiled_one():
     """Python would refuse that only when it makes an instance."""
-    inside = {compiled.source_of(name) for name in compiled.MODULES}
+    inside = {compiled.source_of(name) for name in (*compiled.MODULES, *compiled.LOOPS)}
     own, bases = set(), set()
     for path in compiled.PACKAGE.rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):

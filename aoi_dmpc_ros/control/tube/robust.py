@@ -101,7 +101,7 @@ class RobustProblem:
         return problem
 
     def check(self, nominal: Array, feedback: Array) -> tuple[Policy, Cuts]:
-        """Test whether ``(v, K)`` is admissible in the sense of (16), for every deviation.
+        """Test whether ``(v, K)`` is admissible, by :class:`Check`.
 
         Return the policy with each constraint's worst case, and a cut for each constraint that is
         violated. No cuts means that the policy is admissible.

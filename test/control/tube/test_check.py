@@ -1,0 +1,65 @@
+"""The check of a policy, against enumeration of vertices that are written out by hand."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+from aoi_dmpc_ros.control.tube.check import Check
+from aoi_dmpc_ros.control.tube.deviations import Deviations
+from aoi_dmpc_ros.control.tube.polytope import Polytope
+
+BOX = Polytope.box(-np.ones(2), np.ones(2))
+TRIANGLE = Polytope(np.array([[-1.0, 0.0], [0.0, -1.0], [1.0, 1.0]]), np.ones(3), ("side",) * 3)
+
+
+def corners(shape, room):
+    if shape is BOX:
+        return list(itertools.product((room[0], -room[2]), (room[1], -room[3])))
+    left, low, total = room
+    return [(-left, -low), (-left, total + left), (total + low, -low)]
+
+
+def compare_with_enumeration(shapes, seed):
+    rng = np.random.default_rng(seed)
+    parts = [(shape, rng.uniform(0.1, 2.0, (2, len(shape.bounds)))) for shape in shapes]
+    factors = [corners(shape, room) for shape, rooms in parts for room in rooms]
+    vertices = np.array([np.ravel(choice) for choice in itertools.product(*factors)])
+    width = vertices.shape[1]
+    own, effects = rng.normal(size=(12, 3)), rng.normal(size=(12, width))
+    nominal, feedback = rng.normal(size=3), rng.normal(size=(3, width))
+    sides = (nominal + vertices @ feedback.T) @ own.T + vertices @ effects.T
+    excess = np.resize([-1.0, 0.9e-6, 1.1e-6, 1.0], 12)
+
+    deviations = Deviations(parts)
+    check = Check(own, effects, sides.max(axis=0) - excess, deviations)
+    assert check.violations(nominal, feedback) == 6
+    assert check.worst == pytest.approx(sides.max(axis=0), abs=1e-12)
+    rows, directions, by = np.empty(6, np.int64), np.empty((6, width)), np.empty(6)
+    check.write_cuts(rows, directions, by)
+    assert rows.tolist() == [2, 3, 6, 7, 10, 11]
+    assert by == pytest.approx(excess[rows], abs=1e-12)
+    assert deviations.worst(directions) == pytest.approx(vertices[sides.argmax(axis=0)[rows]])
+
+
+@pytest.mark.parametrize(
+    "shapes", [(), (BOX,), (TRIANGLE,), (BOX, TRIANGLE), (TRIANGLE, BOX, TRIANGLE)]
+)
+def test_it_finds_each_violated_constraint_and_its_worst_vertex(shapes):
+    for seed in range(5):
+        compare_with_enumeration(shapes, seed)
+
+
+@pytest.mark.uncompiled
+def test_the_plain_form_does_too():
+    compare_with_enumeration((TRIANGLE, BOX, TRIANGLE), 0)
+
+
+@pytest.mark.parametrize("shape", [BOX, TRIANGLE])
+@pytest.mark.parametrize("spoilt", ["nominal", "feedback"])
+def test_a_policy_with_a_nan_violates_every_constraint(shape, spoilt):
+    policy = {"nominal": np.zeros(1), "feedback": np.zeros((1, 2))}
+    policy[spoilt].flat[0] = np.nan
+    deviations = Deviations([(shape, shape.bounds[None])])
+    check = Check(np.array([[1.0], [-1.0]]), np.zeros((2, 2)), np.ones(2), deviations)
+    assert check.violations(**policy) == 2

@@ -10,7 +10,11 @@ cdef class Coordinates:
 
     @cython.locals(shift=double)
     cdef write_policy(
-        self, double[::1] x, double[::1] unconstrained, double[::1] nominal, double[:, ::1] feedback
+        self,
+        const double[:] x,
+        double[::1] unconstrained,
+        double[::1] nominal,
+        double[:, ::1] feedback,
     )
 
     @cython.locals(push=double)

@@ -6,6 +6,7 @@ cdef class Deviations:
     cdef double[::1] middle, radius
     cdef list _general
 
+    @cython.locals(above=double, below=double, radius=double)
     cdef _write_ranges(self, double[:, :] room, Py_ssize_t width, Py_ssize_t start)
 
     @cython.locals(sign=int)

@@ -39,8 +39,8 @@ class Deviations:
             for axis in range(width):
                 above, below = room[step, axis], room[step, width + axis]
                 entry = start + step * width + axis
-                self.radius[entry] = 0.5 * (above + below)
-                self.middle[entry] = above - self.radius[entry]
+                radius = 0.5 * (above + below)
+                self.middle[entry], self.radius[entry] = above - radius, abs(radius)
 
     def factors(self) -> tuple[IntArray, Array]:
         """Return the J factors of the product: their entries of ``delta``, and their vertices.

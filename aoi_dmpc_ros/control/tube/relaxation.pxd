@@ -23,8 +23,7 @@ cdef class Relaxation:
     @cython.locals(active=Py_ssize_t)
     cpdef recall(self, list guesses, Py_ssize_t trusted)
 
-    @cython.locals(multipliers=cython.double[::1])
-    cpdef solve(self, solver)
+    cdef _mark_active(self, const double[:] multipliers)
 
     @cython.locals(rows=int64_t[::1], directions=cython.double[:, ::1], excess=cython.double[::1])
     cdef _add(self, Py_ssize_t violated, keep)

@@ -6,7 +6,7 @@ from aoi_dmpc_ros.control.qp import TOLERANCE, Solver
 from aoi_dmpc_ros.control.tube.check import Check
 from aoi_dmpc_ros.control.tube.guesses import Remembered
 from aoi_dmpc_ros.control.tube.robust import MOST_ROUNDS, Cuts, Policy, RobustProblem, worth_keeping
-from aoi_dmpc_ros.control.tube.views import view
+from aoi_dmpc_ros.control.tube.views import View, view
 from aoi_dmpc_ros.signals import BoolArray, IntArray
 
 
@@ -49,9 +49,8 @@ class Relaxation:
                 solution = solver(rows, bounds, active)
                 if solution is None:
                     break
-                x, multipliers = solution[0], view(solution[1])
-                for cut in range(self._count):
-                    self._active[cut] = multipliers[cut] > 0.0
+                x = solution[0]
+                self._mark_active(view(solution[1]))
             self._coordinates.write_policy(
                 view(x), self._unconstrained, self._nominal, self._feedback
             )
@@ -63,6 +62,10 @@ class Relaxation:
                 break  # More cuts would not help a solver that breaks those it had, or gives NaN.
             self._add(violated, worth_keeping(slack, active))
         return None
+
+    def _mark_active(self, multipliers: View) -> None:
+        for cut in range(self._count):
+            self._active[cut] = multipliers[cut] > 0.0
 
     def _add(self, violated: int, keep: BoolArray | None) -> None:
         """Add the cuts that the check found violated, and adjacent ones, to those that are kept."""

@@ -63,3 +63,8 @@ def test_a_policy_with_a_nan_violates_every_constraint(shape, spoilt):
     deviations = Deviations([(shape, shape.bounds[None])])
     check = Check(np.array([[1.0], [-1.0]]), np.zeros((2, 2)), np.ones(2), deviations)
     assert check.violations(**policy) == 2
+
+
+def test_a_range_whose_ends_are_swapped_still_counts_in_full():
+    deviations = Deviations([(BOX, np.array([[-0.1, 1.0, -0.3, 1.0]]))])
+    assert deviations.support(np.array([[1.0, 0.0], [-1.0, 0.0]])) == pytest.approx([0.3, 0.1])

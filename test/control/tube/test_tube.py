@@ -136,6 +136,17 @@ def test_solvers_project_and_notice_an_empty_set(name):
     assert qp.SOLVERS[name](rows, np.array([1.0, -2.0]), guess) is None
 
 
+def test_a_solver_may_return_read_only_and_strided_arrays(monkeypatch):
+    def awkward(rows, bounds, active):
+        solution = qp.solve_daqp(rows, bounds, active)
+        return solution and tuple(np.broadcast_to(a.repeat(2)[::2], a.shape) for a in solution)
+
+    short = {"duration": 3.0, "controller.terminal": "braking"}
+    expected = inputs_of(simulate("paper", short)[0])
+    monkeypatch.setitem(qp.SOLVERS, "daqp", awkward)
+    assert inputs_of(simulate("paper", short)[0]) == pytest.approx(expected, abs=1e-9)
+
+
 @pytest.mark.parametrize("nonsense", [np.nan, 1e3, None])
 def test_a_solver_that_lies_causes_no_collision(monkeypatch, nonsense):
     rng = np.random.default_rng(0)

@@ -33,8 +33,6 @@ CASES = {
     "with promises": (False, 300, PROMISES),
     "ploeg": (False, 300, PLOEG),
     "ploeg, 0.1.0": (True, 300, PLOEG),
-    "100 vehicles": (False, 100, {}),
-    "1,000 vehicles": (False, 1000, {}),
 }
 
 
@@ -43,6 +41,16 @@ def seconds(folder, is_released, count, keys):
     environment = os.environ | ({"PYTHONPATH": str(folder / "release")} if is_released else {})
     command = [sys.executable, "-c", RUN, SCENARIO, json.dumps(keys | {"vehicles.count": count})]
     return float(subprocess.check_output(command, cwd=folder, env=environment))
+
+
+def thousand_against_hundred(folder):
+    """Return the time of 1,000 vehicles, and its ratio to the mean of ten runs of 100 around it.
+
+    Both sides then last about as long, so the machine's slow spells weigh on them alike.
+    """
+    times = [seconds(folder, False, count, {}) for count in [100] * 5 + [1000] + [100] * 5]
+    thousand = times.pop(5)
+    return thousand, thousand / np.mean(times)
 
 
 def sumo_seconds():
@@ -76,11 +84,14 @@ def main():
             print(
                 f"{label}: {spread}, median {1e6 * taken / count / STEPS:.1f} µs a vehicle and step"
             )
-        safe, safe_then, promised, ploeg, ploeg_then, hundred, thousand = medians
+        safe, safe_then, promised, ploeg, ploeg_then = medians
         verdict("safe_mpc", f"{safe_then / safe:.1f} times faster", "4", safe_then >= 4 * safe)
         verdict("promises", f"{promised / safe:.2f} times the time", "2", promised <= 2 * safe)
         verdict("ploeg", f"{ploeg_then / ploeg:.1f} times faster", "5", ploeg_then >= 5 * ploeg)
-        figure = f"{thousand / hundred:.1f} times, at {0.1 * STEPS / thousand:.2f} of real time"
-        verdict("1,000 vehicles against 100", figure, "11", thousand <= 11 * hundred)
+        turns = np.array([thousand_against_hundred(folder) for _ in range(REPEATS)])
+        thousand, ratio = np.median(turns, axis=0)
+        print(f"1,000 vehicles: {turns[:, 0].round(1)} s, {turns[:, 1].round(1)} times that of 100")
+        figure = f"{ratio:.1f} times, at {0.1 * STEPS / thousand:.2f} of real time"
+        verdict("1,000 vehicles against 100", figure, "11", ratio <= 11)
         sumo = sumo_seconds()
         return print(f"SUMO's Ploeg, with no radio: {1e6 * sumo / 300 / STEPS:.1f} µs")

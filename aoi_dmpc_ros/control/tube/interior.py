@@ -78,7 +78,7 @@ class _Program:
 
     def __init__(self, problem: RobustProblem) -> None:
         # In order of the last input in them, the rows that a factor's feedback reaches come last.
-        last = ((problem.own != 0.0) * np.arange(problem.own.shape[1])).max(axis=1)
+        last = np.maximum(problem.structure.layout.last_inputs, 0)
         order = np.argsort(last, kind="stable")
         self.problem, self.rows = problem, order[np.isfinite(problem.bounds[order])]
         self.columns, self.vertices = problem.deviations.factors()

@@ -49,7 +49,7 @@ def solve_sparse(
     own, (count, width) = problem.own, problem.free.shape
     limits, scale = 2 * count, (2.0 * problem.feedback_weight) ** -0.5
     upper, lower = problem.deviations.worst(np.outer([1.0, -1.0], np.ones(width)))
-    whitened, centre = own @ problem.whitener, -problem.gradient @ problem.whitener
+    whitened, centre = problem.prediction.whitened, -problem.gradient @ problem.whitener
     guess = np.roll(aligned(last.feedback, width, 1), -1, axis=0) * problem.free
     working = np.array([guess, -guess]) * (upper - lower) > _NEGLIGIBLE
     working[:, -1] = problem.free[-1] & (upper - lower > _NEGLIGIBLE)

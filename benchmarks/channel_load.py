@@ -7,7 +7,7 @@ import numpy as np
 from helpers import SCENARIOS
 
 from aoi_dmpc_ros import api
-from aoi_dmpc_ros.network.ns3.program import find_ns3
+from aoi_dmpc_ros.radio.ns3.program import find_ns3
 
 SEEDS, SPEED, STANDSTILL = 3, 25.0, 2.0
 CRUISE, STOP = slice(150, 330), slice(330, None)

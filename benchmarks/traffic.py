@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 from common import verdict
 
+from aoi_dmpc_ros.metrics.summary import Metrics
 from aoi_dmpc_ros.scenario.load import load_scenario
 from aoi_dmpc_ros.simulation.loop import Loop
-from aoi_dmpc_ros.simulation.metrics import Metrics
 
 SCENARIO = Path(__file__).resolve().parents[2] / "shared" / "scenarios" / "sumo_motorway.yaml"
 DENSITIES, SEEDS = (900, 1800, 3000), 20

@@ -8,7 +8,7 @@ import numpy as np
 from common import verdict
 from radio_trials import delivery_by_distance
 
-from aoi_dmpc_ros.network.ns3.program import find_ns3
+from aoi_dmpc_ros.radio.ns3.program import find_ns3
 
 CURVES = Path(__file__).resolve().parents[2] / "shared/data/radio/veins_80211p_delivery.csv"
 BEACONS = 20

@@ -4,7 +4,7 @@ import argparse
 import importlib
 from collections.abc import Sequence
 
-from aoi_dmpc_ros.nodes.arguments import positive_count, speed_factor
+from aoi_dmpc_ros.launching.arguments import positive_count, speed_factor
 from aoi_dmpc_ros.process import run_main
 
 

@@ -8,8 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from aoi_dmpc_ros.errors import InputError
-from aoi_dmpc_ros.network.fit import choose_states, fit_chain
-from aoi_dmpc_ros.network.fit_quality import burst_lengths, burst_rate, judge_forecasts, stationary
+from aoi_dmpc_ros.network.forecast.fit import choose_states, fit_chain
+from aoi_dmpc_ros.network.forecast.fit_quality import (
+    burst_lengths,
+    burst_rate,
+    judge_forecasts,
+    stationary,
+)
 from aoi_dmpc_ros.process import doing, setting_up
 from aoi_dmpc_ros.readers.link_log import LinkLog, link_title, read_link_log, read_links
 from aoi_dmpc_ros.readers.rows import Where

@@ -10,8 +10,8 @@ import time
 from argparse import Namespace
 
 from aoi_dmpc_ros.errors import InputError, PlatoonError
-from aoi_dmpc_ros.nodes.exits import obituary
-from aoi_dmpc_ros.nodes.graph import (
+from aoi_dmpc_ros.launching.exits import obituary
+from aoi_dmpc_ros.launching.graph import (
     BAG_RECORDER,
     DISPLAY,
     RECORDER,

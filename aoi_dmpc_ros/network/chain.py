@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aoi_dmpc_ros.network.lasting import Chain
+from aoi_dmpc_ros.network.forecast.lasting import Chain
 from aoi_dmpc_ros.signals import Array, BoolArray, IntArray, Link, Truth
 
 

@@ -9,16 +9,16 @@ from functools import lru_cache, partial
 import numpy as np
 
 from aoi_dmpc_ros.errors import InputError, PlatoonError
-from aoi_dmpc_ros.network.bulletin import Bulletin
 from aoi_dmpc_ros.network.chain import ChainWatch, Platoon
-from aoi_dmpc_ros.network.knowledge import GivenModel, Knowledge, LearnedModel
-from aoi_dmpc_ros.network.lasting import Chain, LastingForecaster
-from aoi_dmpc_ros.network.links import Coverage, Links, links_in_use
+from aoi_dmpc_ros.network.forecast.bulletin import Bulletin
+from aoi_dmpc_ros.network.forecast.knowledge import GivenModel, Knowledge, LearnedModel
+from aoi_dmpc_ros.network.forecast.lasting import Chain, LastingForecaster
 from aoi_dmpc_ros.network.scheduling.admissible import Admissible
 from aoi_dmpc_ros.network.scheduling.chain import ChainSweep
 from aoi_dmpc_ros.network.scheduling.guard import AgeGuard
 from aoi_dmpc_ros.network.scheduling.scheduler import Scheduler, SlotProblem, Slots
 from aoi_dmpc_ros.network.scheduling.turns import Turns
+from aoi_dmpc_ros.radio.links import Coverage, Links, links_in_use
 from aoi_dmpc_ros.signals import (
     Array,
     BoolArray,

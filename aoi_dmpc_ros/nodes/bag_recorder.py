@@ -15,10 +15,10 @@ from visualization_msgs.msg import MarkerArray
 
 from aoi_dmpc_ros import msg
 from aoi_dmpc_ros.errors import InputError
+from aoi_dmpc_ros.launching.graph import BAG_RECORDER, vehicle_name
 from aoi_dmpc_ros.nodes.base import PlatoonNode
 from aoi_dmpc_ros.nodes.display.frames import serialised_tf, transforms
 from aoi_dmpc_ros.nodes.display.messages import stamp
-from aoi_dmpc_ros.nodes.graph import BAG_RECORDER, vehicle_name
 from aoi_dmpc_ros.report.bag import TF_MESSAGE, Bag, Topic
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.views.viewers import quantities

@@ -10,8 +10,8 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from aoi_dmpc_ros.errors import InputError
-from aoi_dmpc_ros.nodes import parameters
-from aoi_dmpc_ros.nodes.executables import COMMON, settings
+from aoi_dmpc_ros.launching import parameters
+from aoi_dmpc_ros.launching.executables import COMMON, settings
 from aoi_dmpc_ros.scenario.keys import plain_keys, plain_values
 from aoi_dmpc_ros.scenario.load import load_scenario, parse_mapping
 from aoi_dmpc_ros.scenario.schema import Scenario

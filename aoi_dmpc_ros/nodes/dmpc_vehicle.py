@@ -10,9 +10,9 @@ from std_msgs.msg import Float64
 
 from aoi_dmpc_ros import msg
 from aoi_dmpc_ros.errors import InputError, PlatoonError
+from aoi_dmpc_ros.launching.graph import vehicle_name
 from aoi_dmpc_ros.nodes import convert
 from aoi_dmpc_ros.nodes.base import LOSSY, PlatoonNode
-from aoi_dmpc_ros.nodes.graph import vehicle_name
 from aoi_dmpc_ros.signals import Forecast, Measurement, Packet
 from aoi_dmpc_ros.simulation.assembly.vehicle import build_vehicle
 from aoi_dmpc_ros.simulation.plugged_in import has_plugin

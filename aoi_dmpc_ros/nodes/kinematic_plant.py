@@ -8,9 +8,9 @@ from typing import Any
 from std_srvs.srv import Trigger
 
 from aoi_dmpc_ros import msg
+from aoi_dmpc_ros.launching.graph import PLANT, vehicle_name
 from aoi_dmpc_ros.nodes import convert
 from aoi_dmpc_ros.nodes.base import DEPTH, PlatoonNode
-from aoi_dmpc_ros.nodes.graph import PLANT, vehicle_name
 from aoi_dmpc_ros.plant.interface import Plant, stand_in
 from aoi_dmpc_ros.signals import Command
 from aoi_dmpc_ros.simulation.assembly.world import build_plant, step_count

@@ -5,10 +5,10 @@ from functools import partial
 from std_msgs.msg import Float64
 
 from aoi_dmpc_ros import msg, srv
-from aoi_dmpc_ros.network.links import Outage
+from aoi_dmpc_ros.launching.graph import vehicle_name
 from aoi_dmpc_ros.nodes import convert
 from aoi_dmpc_ros.nodes.base import LATCHED, LOSSY, PlatoonNode
-from aoi_dmpc_ros.nodes.graph import vehicle_name
+from aoi_dmpc_ros.radio.links import Outage
 from aoi_dmpc_ros.scenario.fields import LARGEST, first_step
 from aoi_dmpc_ros.signals import Truth
 from aoi_dmpc_ros.simulation.assembly.radio import build_channel

@@ -9,7 +9,7 @@ from contextlib import ExitStack, suppress
 from typing import Any
 
 from aoi_dmpc_ros.errors import InputError
-from aoi_dmpc_ros.nodes.executables import EXECUTABLES, help_text
+from aoi_dmpc_ros.launching.executables import EXECUTABLES, help_text
 from aoi_dmpc_ros.process import StopRequest, run_main, take_turns_in_batches
 
 
@@ -64,7 +64,7 @@ def _spin(executable: str, stop: StopRequest) -> int:
     gc.disable()  # What the imports make stays, so no collection need ever look at it.
     import rclpy
 
-    from aoi_dmpc_ros.nodes.graph import MOST_ALONE
+    from aoi_dmpc_ros.launching.graph import MOST_ALONE
 
     _start_ros()
     with ExitStack() as cleanup:

@@ -5,9 +5,9 @@ from functools import partial
 
 from aoi_dmpc_ros import msg
 from aoi_dmpc_ros.errors import InputError
+from aoi_dmpc_ros.launching.graph import vehicle_name
 from aoi_dmpc_ros.nodes import convert
 from aoi_dmpc_ros.nodes.base import DEPTH, LATCHED, PlatoonNode
-from aoi_dmpc_ros.nodes.graph import vehicle_name
 from aoi_dmpc_ros.signals import LinkReport, Truth
 from aoi_dmpc_ros.simulation.assembly.radio import build_network_controller
 from aoi_dmpc_ros.simulation.plugged_in import has_plugin

@@ -11,8 +11,8 @@ from rclpy.time import Time
 from std_msgs.msg import Header
 
 from aoi_dmpc_ros.errors import InputError, PlatoonError
+from aoi_dmpc_ros.launching.graph import ADAPTER, require_adaptable, vehicle_name
 from aoi_dmpc_ros.nodes.base import NEWEST
-from aoi_dmpc_ros.nodes.graph import ADAPTER, require_adaptable, vehicle_name
 from aoi_dmpc_ros.nodes.kinematic_plant import PlantNode
 from aoi_dmpc_ros.plant.interface import Plant
 from aoi_dmpc_ros.plant.observed import Observed, Reading

@@ -9,9 +9,9 @@ import numpy as np
 from std_msgs.msg import Float64
 
 from aoi_dmpc_ros import msg
+from aoi_dmpc_ros.launching.graph import vehicle_name
 from aoi_dmpc_ros.nodes import convert
 from aoi_dmpc_ros.nodes.base import LATCHED, PlatoonNode
-from aoi_dmpc_ros.nodes.graph import vehicle_name
 from aoi_dmpc_ros.signals import Forecast, IntArray, Schedule
 from aoi_dmpc_ros.simulation.loop import Radio
 

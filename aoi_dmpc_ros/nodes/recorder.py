@@ -6,10 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from aoi_dmpc_ros import msg
-from aoi_dmpc_ros.nodes import convert
-from aoi_dmpc_ros.nodes.base import HEARTBEAT, LAST, LATCHED, SILENCE, PlatoonNode
-from aoi_dmpc_ros.nodes.exits import obituary, read_exits
-from aoi_dmpc_ros.nodes.graph import (
+from aoi_dmpc_ros.launching.exits import obituary, read_exits
+from aoi_dmpc_ros.launching.graph import (
     BAG_RECORDER,
     RECORDER,
     is_vital,
@@ -17,8 +15,10 @@ from aoi_dmpc_ros.nodes.graph import (
     roles,
     vehicle_name,
 )
+from aoi_dmpc_ros.launching.roll_call import RollCall
+from aoi_dmpc_ros.nodes import convert
+from aoi_dmpc_ros.nodes.base import HEARTBEAT, LAST, LATCHED, SILENCE, PlatoonNode
 from aoi_dmpc_ros.nodes.radio_listener import RadioListener
-from aoi_dmpc_ros.nodes.roll_call import RollCall
 from aoi_dmpc_ros.report.folder import claim_folder
 from aoi_dmpc_ros.report.recording import Recording, exit_status
 from aoi_dmpc_ros.report.terminal import run_display, summary_text

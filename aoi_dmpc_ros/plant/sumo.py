@@ -10,7 +10,7 @@ import numpy as np
 
 from aoi_dmpc_ros.errors import InputError, PlatoonError
 from aoi_dmpc_ros.motion import Body, State
-from aoi_dmpc_ros.plant.route import Route
+from aoi_dmpc_ros.road.route import Route
 
 _OPTIONS = {
     "step-method.ballistic": "true",

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aoi_dmpc_ros.network.ns3.medium import LATEST
+from aoi_dmpc_ros.radio.ns3.medium import LATEST
 from aoi_dmpc_ros.report.folder import partial
 from aoi_dmpc_ros.scenario.fields import first_step
 from aoi_dmpc_ros.scenario.schema import Scenario

@@ -7,12 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from aoi_dmpc_ros.metrics.summary import Metrics
 from aoi_dmpc_ros.report.deliveries import DeliveryLog
 from aoi_dmpc_ros.report.folder import partial, whole_file
 from aoi_dmpc_ros.report.trace import TRAFFIC_COLUMNS, header, rows, traffic_rows
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.simulation.loop import Step
-from aoi_dmpc_ros.simulation.metrics import Metrics
 
 SUMMARY_VERSION = 1
 _MOST_PLOTTED_STEPS = 4096

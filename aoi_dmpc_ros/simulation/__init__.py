@@ -1,1 +1,1 @@
-"""The closed loop and its metrics."""
+"""The closed loop, and the building of its parts."""

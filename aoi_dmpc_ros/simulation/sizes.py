@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from aoi_dmpc_ros.errors import InputError
-from aoi_dmpc_ros.network.lasting import OLDEST, LastingForecaster
+from aoi_dmpc_ros.network.forecast.lasting import OLDEST, LastingForecaster
 from aoi_dmpc_ros.scenario.schema import Scenario
 
 _FITTED_STATES = 4

@@ -16,9 +16,9 @@ import threading
 from typing import Any
 
 from aoi_dmpc_ros.errors import PlatoonError
+from aoi_dmpc_ros.metrics.summary import Metrics
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.simulation.loop import Loop
-from aoi_dmpc_ros.simulation.metrics import Metrics
 from aoi_dmpc_ros.study.curves import ThinnedCurves
 
 Task = dict[str, Any]

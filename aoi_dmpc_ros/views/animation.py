@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
-from aoi_dmpc_ros.plant.route import Route
+from aoi_dmpc_ros.road.route import Route
 from aoi_dmpc_ros.signals import Array
 from aoi_dmpc_ros.views.colours import (
     ALARM,

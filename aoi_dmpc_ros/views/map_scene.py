@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from aoi_dmpc_ros.plant.route import Route
+from aoi_dmpc_ros.road.route import Route
 from aoi_dmpc_ros.signals import Array, BoolArray
 from aoi_dmpc_ros.views.cars import LANE_WIDTH, Car
 from aoi_dmpc_ros.views.colours import ASPHALT

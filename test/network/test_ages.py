@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from aoi_dmpc_ros.network.ages import Outlook, expected_ages, forecast_ages
+from aoi_dmpc_ros.network.forecast.ages import Outlook, expected_ages, forecast_ages
 from aoi_dmpc_ros.network.scheduling.greedy import sending_gains
 
 REFERENCE = Path(__file__).resolve().parents[1] / "reference" / "aoi.json"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aoi_dmpc_ros.network.bulletin import Bulletin
+from aoi_dmpc_ros.network.forecast.bulletin import Bulletin
 from aoi_dmpc_ros.signals import LastingAge, Link
 
 PAIRS = (Link(1, 2), Link(1, 3), Link(2, 3), Link(3, 4))

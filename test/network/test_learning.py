@@ -7,8 +7,8 @@ import pytest
 from helpers import command, simulate, summary, trace
 from radio_trials import BURSTY, LOSSY, exceedance, radio, row_of
 
-from aoi_dmpc_ros.network.calibration import Debts, Pending
-from aoi_dmpc_ros.network.learning import Learner
+from aoi_dmpc_ros.network.forecast.calibration import Debts, Pending
+from aoi_dmpc_ros.network.forecast.learning import Learner
 from aoi_dmpc_ros.readers.link_log import read_link_log
 
 

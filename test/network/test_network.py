@@ -8,10 +8,10 @@ from radio_trials import BURSTY, row_of
 from radio_trials import radio as run_radio
 
 from aoi_dmpc_ros.errors import DesignError
-from aoi_dmpc_ros.network.ages import Outlook, forecast_ages
-from aoi_dmpc_ros.network.links import Links
+from aoi_dmpc_ros.network.forecast.ages import Outlook, forecast_ages
 from aoi_dmpc_ros.network.scheduling.admissible import Admissible
 from aoi_dmpc_ros.network.scheduling.guard import AgeGuard, least_guaranteed_age
+from aoi_dmpc_ros.radio.links import Links
 from aoi_dmpc_ros.scenario.load import load_scenario
 from aoi_dmpc_ros.signals import Link
 from aoi_dmpc_ros.simulation.assembly.radio import build_channel

@@ -12,8 +12,8 @@ from radio_trials import delivery_by_distance, radio, row_of
 from scipy.stats import norm
 
 from aoi_dmpc_ros.errors import InputError
-from aoi_dmpc_ros.network.ns3.engine import Engine, Transmitter
-from aoi_dmpc_ros.network.ns3.program import build_program, find_ns3
+from aoi_dmpc_ros.radio.ns3.engine import Engine, Transmitter
+from aoi_dmpc_ros.radio.ns3.program import build_program, find_ns3
 from aoi_dmpc_ros.scenario.load import load_scenario
 
 HIGHWAY = SCENARIOS / "ns3_highway.yaml"

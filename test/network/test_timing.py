@@ -8,8 +8,8 @@ from helpers import inputs_of, simulate
 from radio_trials import BURSTY, exceedance, radio, row_of
 
 from aoi_dmpc_ros.errors import InputError
-from aoi_dmpc_ros.network.ages import Outlook, forecast_ages
-from aoi_dmpc_ros.network.quantiles import age_quantiles
+from aoi_dmpc_ros.network.forecast.ages import Outlook, forecast_ages
+from aoi_dmpc_ros.network.forecast.quantiles import age_quantiles
 from aoi_dmpc_ros.network.scheduling.admissible import Admissible
 from aoi_dmpc_ros.network.scheduling.chain import sweep
 from aoi_dmpc_ros.simulation.assembly.radio import build_channel, guaranteed_age

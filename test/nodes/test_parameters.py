@@ -10,8 +10,8 @@ from rclpy.parameter import Parameter, parameter_value_to_python
 from ros_helpers import Probe, node_command, processes
 
 from aoi_dmpc_ros import msg
-from aoi_dmpc_ros.nodes.executables import EXECUTABLES
-from aoi_dmpc_ros.nodes.parameters import Block
+from aoi_dmpc_ros.launching.executables import EXECUTABLES
+from aoi_dmpc_ros.launching.parameters import Block
 
 pytestmark = pytest.mark.nodes
 

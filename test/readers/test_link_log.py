@@ -7,8 +7,8 @@ import pytest
 from helpers import called
 
 from aoi_dmpc_ros.errors import InputError
-from aoi_dmpc_ros.network.fit import choose_states, fit_chain, log_likelihood
-from aoi_dmpc_ros.network.fit_quality import burst_lengths, burst_rate, judge_forecasts
+from aoi_dmpc_ros.network.forecast.fit import choose_states, fit_chain, log_likelihood
+from aoi_dmpc_ros.network.forecast.fit_quality import burst_lengths, burst_rate, judge_forecasts
 from aoi_dmpc_ros.readers.link_log import read_link_log
 from aoi_dmpc_ros.scenario.network import Network
 from aoi_dmpc_ros.scenario.yaml_text import parse_yaml

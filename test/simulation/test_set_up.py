@@ -13,7 +13,7 @@ from helpers import called, wait_for
 
 from aoi_dmpc_ros import process
 from aoi_dmpc_ros.errors import InputError
-from aoi_dmpc_ros.network.ages import Outlook, forecast_ages
+from aoi_dmpc_ros.network.forecast.ages import Outlook, forecast_ages
 from aoi_dmpc_ros.network.scheduling.admissible import Admissible
 from aoi_dmpc_ros.network.scheduling.guard import AgeGuard
 from aoi_dmpc_ros.scenario.load import load_scenario

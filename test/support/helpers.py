@@ -17,9 +17,9 @@ import psutil
 
 from aoi_dmpc_ros.commands.cli import main
 from aoi_dmpc_ros.compiled import source_of
+from aoi_dmpc_ros.metrics.summary import Metrics
 from aoi_dmpc_ros.scenario.load import load_scenario
 from aoi_dmpc_ros.simulation.loop import Loop
-from aoi_dmpc_ros.simulation.metrics import Metrics
 
 COMMAND = [sys.executable, "-m", "aoi_dmpc_ros"]
 SCENARIOS = Path(__file__).resolve().parents[1] / "scenarios"

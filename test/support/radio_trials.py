@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from aoi_dmpc_ros.network.ns3.background import Background, audible_range
-from aoi_dmpc_ros.network.ns3.engine import Engine, Transmitter
+from aoi_dmpc_ros.radio.ns3.background import Background, audible_range
+from aoi_dmpc_ros.radio.ns3.engine import Engine, Transmitter
 from aoi_dmpc_ros.scenario.load import load_scenario
 from aoi_dmpc_ros.simulation.assembly.radio import build_channel, build_network_controller
 from aoi_dmpc_ros.simulation.assembly.world import build_plant

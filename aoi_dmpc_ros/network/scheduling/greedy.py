@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aoi_dmpc_ros.network.ages import Outlook, age_moments, expected_ages
+from aoi_dmpc_ros.network.forecast.ages import Outlook, age_moments, expected_ages
 from aoi_dmpc_ros.network.scheduling.scheduler import Scheduler, SlotProblem, Slots
 from aoi_dmpc_ros.signals import Array, BoolArray
 

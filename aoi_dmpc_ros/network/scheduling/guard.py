@@ -11,8 +11,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from aoi_dmpc_ros.errors import DesignError
-from aoi_dmpc_ros.network.links import Links
 from aoi_dmpc_ros.network.scheduling.admissible import Admissible
+from aoi_dmpc_ros.radio.links import Links
 from aoi_dmpc_ros.signals import Array, BoolArray, IntArray
 
 _FIRST_SEARCH, _LATER_SEARCH = 50_000, 1_000

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from aoi_dmpc_ros.network.ages import Outlook
+from aoi_dmpc_ros.network.forecast.ages import Outlook
 from aoi_dmpc_ros.network.scheduling.admissible import Admissible
 from aoi_dmpc_ros.signals import Array, BoolArray, IntArray
 

@@ -8,8 +8,8 @@ from geometry_msgs.msg import Point, Pose, Quaternion, TransformStamped, Vector3
 from std_msgs.msg import Header
 
 from aoi_dmpc_ros import msg
+from aoi_dmpc_ros.launching.graph import vehicle_name
 from aoi_dmpc_ros.nodes.display.messages import stamp
-from aoi_dmpc_ros.nodes.graph import vehicle_name
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.simulation.assembly.traffic import build_route
 from aoi_dmpc_ros.views.cars import LANE_WIDTH, first_in_lane

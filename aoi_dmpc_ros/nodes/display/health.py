@@ -5,8 +5,8 @@ import time
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
 from aoi_dmpc_ros import msg
+from aoi_dmpc_ros.launching.graph import roles, vehicle_name
 from aoi_dmpc_ros.nodes.base import HEARTBEAT
-from aoi_dmpc_ros.nodes.graph import roles, vehicle_name
 from aoi_dmpc_ros.scenario.schema import Scenario
 
 _SILENT_AFTER = 6 * HEARTBEAT

@@ -10,11 +10,11 @@ from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Float64, Header
 
 from aoi_dmpc_ros import msg
+from aoi_dmpc_ros.launching.graph import DISPLAY, vehicle_name
 from aoi_dmpc_ros.nodes.base import DEPTH, LATCHED, PlatoonNode
 from aoi_dmpc_ros.nodes.display.health import Health
 from aoi_dmpc_ros.nodes.display.messages import stamp
 from aoi_dmpc_ros.nodes.display.road import RoadDisplay
-from aoi_dmpc_ros.nodes.graph import DISPLAY, vehicle_name
 from aoi_dmpc_ros.views.viewers import quantities
 
 _NICENESS = 10

@@ -14,11 +14,11 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 from aoi_dmpc_ros import msg
+from aoi_dmpc_ros.launching.graph import vehicle_name
 from aoi_dmpc_ros.nodes import convert
 from aoi_dmpc_ros.nodes.base import DEPTH, HEARTBEAT, LAST, LOSSY, PlatoonNode
 from aoi_dmpc_ros.nodes.display import messages
 from aoi_dmpc_ros.nodes.display.frames import poses, transforms
-from aoi_dmpc_ros.nodes.graph import vehicle_name
 from aoi_dmpc_ros.signals import Packet
 from aoi_dmpc_ros.simulation.assembly.traffic import build_route
 from aoi_dmpc_ros.views.cars import Car, Collision, first_in_lane

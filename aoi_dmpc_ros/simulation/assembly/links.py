@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from aoi_dmpc_ros.errors import InputError
-from aoi_dmpc_ros.network.links import Links
-from aoi_dmpc_ros.network.medium import Chains, Medium, Replay
-from aoi_dmpc_ros.network.ns3.background import Background, audible_range
-from aoi_dmpc_ros.network.ns3.engine import Engine, Transmitter
-from aoi_dmpc_ros.network.ns3.medium import Ns3Medium
-from aoi_dmpc_ros.network.reach import Reach
+from aoi_dmpc_ros.radio.links import Links
+from aoi_dmpc_ros.radio.medium import Chains, Medium, Replay
+from aoi_dmpc_ros.radio.ns3.background import Background, audible_range
+from aoi_dmpc_ros.radio.ns3.engine import Engine, Transmitter
+from aoi_dmpc_ros.radio.ns3.medium import Ns3Medium
+from aoi_dmpc_ros.radio.reach import Reach
 from aoi_dmpc_ros.readers.distance_table import read_distance_table
 from aoi_dmpc_ros.readers.link_log import read_link_log
 from aoi_dmpc_ros.scenario.fields import MAX_STEPS, first_step, spread
@@ -105,3 +105,13 @@ def build_medium(scenario: Scenario, links: Links) -> Medium:
     if network.link.log is not None:
         return Replay(_replayed(scenario, network.link.log)[0], links.pairs, scenario.seed)
     return Chains(links, scenario.seed)
+
+
+def occasional_links(scenario: Scenario) -> BoolArray:
+    """Return the links that count only while their receiver follows their sender."""
+    return np.array(
+        [
+            bool(scenario.manoeuvres) and (scenario.kind(receiver), sender) != ("path", 1)
+            for sender, receiver in scenario.links
+        ]
+    )

@@ -2,14 +2,10 @@
 
 from typing import Any
 
-import numpy as np
-
 from aoi_dmpc_ros.control.age_rule import AgeRule
 from aoi_dmpc_ros.errors import DesignError, InputError
 from aoi_dmpc_ros.network.chain import Platoon
-from aoi_dmpc_ros.network.channel import Channel
 from aoi_dmpc_ros.network.controller import NetworkController, Planning
-from aoi_dmpc_ros.network.links import Coverage, Outage
 from aoi_dmpc_ros.network.scheduling.admissible import Admissible
 from aoi_dmpc_ros.network.scheduling.baselines import Myopic, RoundRobin
 from aoi_dmpc_ros.network.scheduling.chain import ChainSweep, sweep
@@ -17,12 +13,13 @@ from aoi_dmpc_ros.network.scheduling.greedy import Greedy
 from aoi_dmpc_ros.network.scheduling.guard import least_guaranteed_age
 from aoi_dmpc_ros.network.scheduling.optimal import Optimal
 from aoi_dmpc_ros.network.scheduling.scheduler import Scheduler
+from aoi_dmpc_ros.radio.channel import Channel
+from aoi_dmpc_ros.radio.links import Coverage, Outage
 from aoi_dmpc_ros.scenario.fields import MAX_STEPS, first_step, spread
 from aoi_dmpc_ros.scenario.memo import once_per_scenario
 from aoi_dmpc_ros.scenario.plugins import load_plugin
 from aoi_dmpc_ros.scenario.schema import Scenario
-from aoi_dmpc_ros.signals import BoolArray
-from aoi_dmpc_ros.simulation.assembly.links import build_links, build_medium
+from aoi_dmpc_ros.simulation.assembly.links import build_links, build_medium, occasional_links
 
 _DEFAULT_WORST_AGE = 10
 _SCHEDULERS: dict[str, Scheduler] = {
@@ -78,16 +75,6 @@ def build_channel(scenario: Scenario) -> Channel[Any]:
     """Return the simulated radio."""
     links, coverage = build_links(scenario), _coverage(scenario, only_announced=False)
     return Channel(links, build_medium(scenario, links), coverage, scenario.seed)
-
-
-def occasional_links(scenario: Scenario) -> BoolArray:
-    """Return the links that count only while their receiver follows their sender."""
-    return np.array(
-        [
-            bool(scenario.manoeuvres) and (scenario.kind(receiver), sender) != ("path", 1)
-            for sender, receiver in scenario.links
-        ]
-    )
 
 
 def build_network_controller(scenario: Scenario) -> NetworkController:

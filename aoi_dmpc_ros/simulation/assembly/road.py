@@ -4,7 +4,7 @@ import math
 
 from aoi_dmpc_ros.control.interface import Controller
 from aoi_dmpc_ros.control.qp import SOLVERS
-from aoi_dmpc_ros.control.road.baselines import BASELINES, Tuning
+from aoi_dmpc_ros.control.road.baselines import BASELINES
 from aoi_dmpc_ros.control.road.driver import Driver, Duties
 from aoi_dmpc_ros.control.road.leader import RoadLeader
 from aoi_dmpc_ros.control.road.predecessor import Neighbour
@@ -16,6 +16,7 @@ from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.plant.profiles import Profile
 from aoi_dmpc_ros.scenario.fields import first_step, of_follower
 from aoi_dmpc_ros.scenario.schema import Scenario
+from aoi_dmpc_ros.simulation.assembly.baselines import build_baseline
 from aoi_dmpc_ros.simulation.assembly.bounds import error_bounds
 from aoi_dmpc_ros.simulation.assembly.radio import age_rule
 from aoi_dmpc_ros.simulation.assembly.traffic import build_route
@@ -73,9 +74,8 @@ def build_road_controller(
     if number == 1 and profile is not None and not scenario.has_strangers:
         return RoadLeader(body, profile, settings, _gentle_steps(scenario, 1, settings))
     time_gap = of_follower(controller.time_gap, number)
-    if number > 1 and (baseline := BASELINES.get(scenario.kind(number))):
-        tuning = Tuning(time_gap, of_follower(controller.spacing, number), dict(controller.gains))
-        return baseline(body, others, scenario.step, tuning)
+    if number > 1 and scenario.kind(number) in BASELINES:
+        return build_baseline(scenario, number)
     known = {
         name: Neighbour(*other, _gentle_steps(scenario, name, settings))
         for name, other in others.items()

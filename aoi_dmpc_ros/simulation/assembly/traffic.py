@@ -11,10 +11,10 @@ import numpy as np
 from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.motion import Body, State
 from aoi_dmpc_ros.plant.profiles import Profile, Timeline
-from aoi_dmpc_ros.plant.route import Route, read_route
 from aoi_dmpc_ros.plant.strangers import Script, ScriptedStrangers, Strangers
 from aoi_dmpc_ros.plant.sumo import Demand, SumoStrangers
 from aoi_dmpc_ros.private import how_to_install
+from aoi_dmpc_ros.road.route import Route, read_route
 from aoi_dmpc_ros.scenario.fields import first_step
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import Array, Measurement

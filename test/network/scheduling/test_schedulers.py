@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from radio_trials import BURSTY, exceedance, network_of, radio
 
-from aoi_dmpc_ros.network.ages import Outlook, expected_ages
-from aoi_dmpc_ros.network.belief import update_belief
+from aoi_dmpc_ros.network.forecast.ages import Outlook, expected_ages
+from aoi_dmpc_ros.network.forecast.belief import update_belief
 from aoi_dmpc_ros.network.scheduling.admissible import Admissible
 from aoi_dmpc_ros.network.scheduling.greedy import Greedy, relaxed
 from aoi_dmpc_ros.network.scheduling.optimal import Optimal

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from aoi_dmpc_ros.network.ages import Outlook, forecast_ages
-from aoi_dmpc_ros.network.fit import beliefs
+from aoi_dmpc_ros.network.forecast.ages import Outlook, forecast_ages
+from aoi_dmpc_ros.network.forecast.fit import beliefs
 from aoi_dmpc_ros.signals import Array, BoolArray, IntArray
 
 _MOST_FORECASTS = 20_000

@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from aoi_dmpc_ros.errors import InputError
-from aoi_dmpc_ros.nodes import graph, parameters
-from aoi_dmpc_ros.nodes.arguments import positive_count, speed_factor
-from aoi_dmpc_ros.nodes.executables import COMMON, settings
+from aoi_dmpc_ros.launching import graph, parameters
+from aoi_dmpc_ros.launching.arguments import positive_count, speed_factor
+from aoi_dmpc_ros.launching.executables import COMMON, settings
 from aoi_dmpc_ros.process import run_main
 from aoi_dmpc_ros.report.prepare import prepare
 from aoi_dmpc_ros.scenario.load import load_scenario, parse_mapping

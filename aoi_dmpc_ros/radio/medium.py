@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aoi_dmpc_ros.network.links import Links
+from aoi_dmpc_ros.radio.links import Links
 from aoi_dmpc_ros.signals import Array, BoolArray, IntArray, Link, Truth
 
 LOSS, CHAIN, OFFSET, JITTER = range(4)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from aoi_dmpc_ros.errors import PlatoonError
-from aoi_dmpc_ros.network.ns3.program import build_program
+from aoi_dmpc_ros.radio.ns3.program import build_program
 from aoi_dmpc_ros.signals import Array, IntArray
 
 

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from aoi_dmpc_ros.network.calibration import MOST_LEADS, Pending
-from aoi_dmpc_ros.network.links import links_in_use
-from aoi_dmpc_ros.network.ns3.program import find_ns3
+from aoi_dmpc_ros.network.forecast.calibration import MOST_LEADS, Pending
+from aoi_dmpc_ros.radio.links import links_in_use
+from aoi_dmpc_ros.radio.ns3.program import find_ns3
 from aoi_dmpc_ros.scenario.schema import Scenario
-from aoi_dmpc_ros.simulation.assembly.radio import occasional_links
+from aoi_dmpc_ros.simulation.assembly.links import occasional_links
 from aoi_dmpc_ros.simulation.loop import Step
 
 

@@ -6,8 +6,8 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from aoi_dmpc_ros.network.links import Coverage, Links
-from aoi_dmpc_ros.network.medium import JITTER, LOSS, Medium, Slot, luck
+from aoi_dmpc_ros.radio.links import Coverage, Links
+from aoi_dmpc_ros.radio.medium import JITTER, LOSS, Medium, Slot, luck
 from aoi_dmpc_ros.signals import IntArray, LinkReport, Truth
 
 Payload = TypeVar("Payload")

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from aoi_dmpc_ros.metrics.cut_ins import CutIns
+from aoi_dmpc_ros.metrics.divergence import Divergence
+from aoi_dmpc_ros.metrics.energy import EnergyMeter
+from aoi_dmpc_ros.metrics.radio import RadioMetrics
 from aoi_dmpc_ros.scenario.fields import first_step
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import Array, Command
-from aoi_dmpc_ros.simulation.cut_ins import CutIns
-from aoi_dmpc_ros.simulation.divergence import Divergence
-from aoi_dmpc_ros.simulation.energy import EnergyMeter
 from aoi_dmpc_ros.simulation.fleet import numbers_of
 from aoi_dmpc_ros.simulation.loop import Step
-from aoi_dmpc_ros.simulation.radio_metrics import RadioMetrics
 
 _BATCH = 64
 _MOVING, _CLOSING, _STEADY = 1.0, 0.01, 1e-3

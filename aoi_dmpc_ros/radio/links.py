@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aoi_dmpc_ros.network.reach import Reach
+from aoi_dmpc_ros.radio.reach import Reach
 from aoi_dmpc_ros.signals import Array, BoolArray, IntArray, Link, Truth
 
 

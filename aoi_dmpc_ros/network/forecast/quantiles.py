@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aoi_dmpc_ros.network.ages import Outlook
+from aoi_dmpc_ros.network.forecast.ages import Outlook
 from aoi_dmpc_ros.signals import Array, BoolArray, IntArray
 
 
@@ -19,7 +19,7 @@ def age_quantiles(outlook: Outlook, sends: BoolArray, risks: Array, jitter: int)
         P(age > n) = sigma[k - n] F[k - n] ... F[k - 1] 1,   F[j] = diag(1 - v_j q_j G(k - j)) T.
 
     Packets that are under way now count as lost, which can only raise the result. With no
-    ``jitter`` and one risk, this is :func:`~aoi_dmpc_ros.network.ages.forecast_ages`.
+    ``jitter`` and one risk, this is :func:`~aoi_dmpc_ros.network.forecast.ages.forecast_ages`.
     """
     slots, risks = len(sends), np.broadcast_to(risks * (1.0 + 1e-12), sends.shape).T
     # From here on the link is the first axis, so that one product serves all slots.

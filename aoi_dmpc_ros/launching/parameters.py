@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from aoi_dmpc_ros.errors import InputError
-from aoi_dmpc_ros.nodes.executables import EXECUTABLES, Setting, Value, settings
+from aoi_dmpc_ros.launching.executables import EXECUTABLES, Setting, Value, settings
 from aoi_dmpc_ros.readers.text import read_text
 from aoi_dmpc_ros.scenario.keys import plain_keys
 from aoi_dmpc_ros.scenario.load import MAX_SCENARIO_BYTES

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from aoi_dmpc_ros.network.medium import Medium, Slot
-from aoi_dmpc_ros.network.ns3.background import Background
-from aoi_dmpc_ros.network.ns3.engine import Engine
+from aoi_dmpc_ros.radio.medium import Medium, Slot
+from aoi_dmpc_ros.radio.ns3.background import Background
+from aoi_dmpc_ros.radio.ns3.engine import Engine
 from aoi_dmpc_ros.signals import IntArray, Link
 
 LATEST = 1.0

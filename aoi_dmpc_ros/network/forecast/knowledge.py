@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from aoi_dmpc_ros.network.ages import Outlook, forecast_ages
-from aoi_dmpc_ros.network.belief import update_belief
-from aoi_dmpc_ros.network.calibration import MOST_LEADS, Debts, Pending
-from aoi_dmpc_ros.network.learning import Learner
-from aoi_dmpc_ros.network.links import Coverage, Links
-from aoi_dmpc_ros.network.quantiles import age_quantiles, arrived_share
+from aoi_dmpc_ros.network.forecast.ages import Outlook, forecast_ages
+from aoi_dmpc_ros.network.forecast.belief import update_belief
+from aoi_dmpc_ros.network.forecast.calibration import MOST_LEADS, Debts, Pending
+from aoi_dmpc_ros.network.forecast.learning import Learner
+from aoi_dmpc_ros.network.forecast.quantiles import age_quantiles, arrived_share
+from aoi_dmpc_ros.radio.links import Coverage, Links
 from aoi_dmpc_ros.signals import Array, BoolArray, IntArray, LinkReport, Truth
 
 _MOST_LASTING_DEBT = 5.0

@@ -15,8 +15,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aoi_dmpc_ros.network.ages import Outlook
-from aoi_dmpc_ros.network.quantiles import arrived_share
+from aoi_dmpc_ros.network.forecast.ages import Outlook
+from aoi_dmpc_ros.network.forecast.quantiles import arrived_share
 from aoi_dmpc_ros.signals import Array, BoolArray, IntArray, LastingAge
 
 OLDEST = 10.0

@@ -1,0 +1,1 @@
+"""Which processes a run has, and their parameters. Nothing here imports ROS."""

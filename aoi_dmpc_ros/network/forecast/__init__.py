@@ -1,0 +1,1 @@
+"""Forecasts of each link's age, and the link models that they rest on."""

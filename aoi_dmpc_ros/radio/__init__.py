@@ -1,0 +1,1 @@
+"""The simulated channel: what really becomes of each broadcast."""

@@ -30,7 +30,7 @@ class _Loader(yaml.SafeLoader):
     }
     _level = 0
 
-    def compose_node(self, parent: yaml.Node | None, index: int) -> yaml.Node | None:
+    def compose_node(self, parent: yaml.Node | None, index: Any) -> Any:
         """Refuse deep nesting before it overflows the stack."""
         if self._level >= MAX_DEPTH and self.check_event(yaml.CollectionStartEvent):
             raise ValueError(f"is nested deeper than the limit of {MAX_DEPTH}")

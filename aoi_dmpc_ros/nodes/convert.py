@@ -204,6 +204,7 @@ def command_message(command: Command) -> msg.Command:
         backup=_floats(command.backup),
         promise=float(command.promise),
         by_radio=command.by_radio,
+        planned_age=command.planned_age or 0,
     )
 
 
@@ -220,6 +221,7 @@ def command(message: msg.Command) -> Command:
         _table(message.backup, len(message.backup) // max(len(message.input), 1)),
         message.promise,
         message.by_radio,
+        message.planned_age or None,
     )
 
 

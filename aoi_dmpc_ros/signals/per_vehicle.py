@@ -58,12 +58,15 @@ class Plan:
     backup: Array | None
     promised_path: PromisedPath | None
     drift: float
+    planned_age: int | None
 
     def __init__(
         self, inputs: Array, promise: Array | None = None, status: str = "ok",
         link_weights: Mapping[int, float] | None = None, clear: bool = True,
         backup: Array | None = None, promised_path: PromisedPath | None = None, drift: float = 0.0,
+        planned_age: int | None = None,
     ) -> None:  # fmt: skip
+        self.planned_age = planned_age
         self.inputs, self.promise, self.status, self.clear = inputs, promise, status, clear
         self.link_weights, self.backup = link_weights, backup
         self.promised_path, self.drift = promised_path, drift
@@ -113,12 +116,15 @@ class Command:
     """For how many seconds after this step the vehicle has promised to brake only gently."""
     by_radio: bool
     """Whether the vehicle gives and awaits consent to manoeuvres by ``Packet.consent``."""
+    planned_age: int | None
+    """The age that the gap is sized for; None if no age sizes it."""
 
     def __init__(
         self, step: int, input: Array, status: str, solve_ms: float, age: int | None,
         age_forecast: int | None, clear: bool = False, backup: Array = _NO_INPUTS,
-        promise: float = 0.0, by_radio: bool = False,
+        promise: float = 0.0, by_radio: bool = False, planned_age: int | None = None,
     ) -> None:  # fmt: skip
+        self.planned_age = planned_age
         self.step, self.input, self.status, self.solve_ms = step, input, status, solve_ms
         self.age, self.age_forecast, self.clear = age, age_forecast, clear
         self.backup, self.promise, self.by_radio = backup, promise, by_radio

@@ -82,7 +82,17 @@ class Vehicle:
         gentle = 0.0 if path is None else path.steps * self._period
         return (
             Command(
-                step, inputs[0], plan.status, solve_ms, age, foretold, clear, backup, gentle, True
+                step,
+                inputs[0],
+                plan.status,
+                solve_ms,
+                age,
+                foretold,
+                clear,
+                backup,
+                gentle,
+                True,
+                plan.planned_age,
             ),
             Packet(
                 self.number,

@@ -106,6 +106,7 @@ class Driver(SafeMpc):
             backup=backup,
             promised_path=promise,
             drift=drift,
+            planned_age=self._planned_age(measurement),
         )
 
     def _is_first(self, measurement: Measurement) -> bool:
@@ -189,7 +190,7 @@ class Driver(SafeMpc):
         if len(aims) == 2 and aims[1].position < position:
             # While a merging vehicle is on its way, open no more room than a like one will need.
             merging = self._others[name]
-            time_gap, standstill, _ = merging.spacing
+            time_gap, standstill = merging.spacing.time_gap, merging.spacing.standstill
             needed = merging.body.length + standstill + time_gap * speed + CLOSE_ENOUGH
             is_behind = aims[1].position + needed < position - self._body.length
             is_on_its_way = is_behind or aims[1].speed > aims[0].speed + HOLD_SPEED

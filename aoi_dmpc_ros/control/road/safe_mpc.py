@@ -83,7 +83,20 @@ class SafeMpc(Controller):
         command, backup, promise = guard.decide(wish, envelopes, offered)
         inputs[0], status = command, status if command == wish else "limited"
         column = np.fromiter(inputs, float, len(inputs))[:, None]
-        return Plan(column, None, status, None, False, backup, promise, drift)
+        return Plan(
+            column,
+            None,
+            status,
+            None,
+            False,
+            backup,
+            promise,
+            drift,
+            self._planned_age(measurement),
+        )
+
+    def _planned_age(self, measurement: Measurement) -> int | None:
+        return self._others[measurement.ahead].spacing.age if measurement.ahead else None
 
     def _observe(self, measurement: Measurement) -> list[Path] | None:
         """Take in a measurement, once, and return the predecessor's envelopes if there is one."""

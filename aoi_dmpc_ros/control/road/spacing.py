@@ -33,6 +33,8 @@ class Spacing(NamedTuple):
     standstill: float
     unlike: float
     """The part of the time gap that is due to weaker brakes, a longer lag or errors."""
+    age: int | None = None
+    """The age that it is sized for, in steps. None if it is fixed, or is the range sensor's."""
 
 
 class Pair:
@@ -179,11 +181,13 @@ class GapSizer:
         by_sensor = safe_gap(pair, speed, None) if self._is_seen else math.inf
         # The path must be known before it is followed, or waves would grow.
         known = step * usual_age
-        gap = max(
-            self._gap_for(ages, speed, by_sensor)
-            - self._policy.opening_speed * max(ages.lead * step - _EARLY, 0.0)
-            for ages in entries
-        )
+        gap, age = -math.inf, None
+        for ages in sorted(entries):
+            needed = self._gap_for(ages, speed, by_sensor)
+            can_wait = self._policy.opening_speed * max(ages.lead * step - _EARLY, 0.0)
+            if needed - can_wait >= gap:
+                gap = needed - can_wait
+                age = int(ages.link) if needed < by_sensor else None
         fresh = safe_gap(pair, speed, settings.least_age)
         standstill = self._by_sensor if gap >= by_sensor else self._by_radio
         time_gap = max((gap + SPARE_GAP - standstill) / speed, known) + SPARE_TIME
@@ -192,6 +196,7 @@ class GapSizer:
             _rounded(min(time_gap, LONGEST_TIME_GAP), 1e6),
             standstill,
             _rounded(max(unlike, 0.0), 1e2),
+            age,
         )
 
     def _gap_for(self, ages: LastingAge, speed: float, by_sensor: float) -> float:

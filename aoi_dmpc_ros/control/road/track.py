@@ -225,7 +225,7 @@ class Track:
     def aim(self, step: int, spacing: Spacing) -> tuple[Row, list[float]]:
         """Return the averaged and delayed path: its row now, and its inputs over the horizon."""
         settings = self._settings
-        time_gap, standstill, unlike = spacing
+        time_gap, unlike = spacing.time_gap, spacing.unlike
         self._reach(step - settings.horizon)
         if time_gap != self._window_of[0] or unlike != self._window_of[1]:
             self._window_of, least = (time_gap, unlike), settings.least_age * settings.step
@@ -238,7 +238,7 @@ class Track:
             mean.speed += weight * row.speed
             mean.accel += weight * row.accel
             mean.drift += weight * row.drift
-        mean.position -= standstill
+        mean.position -= spacing.standstill
         inputs = []
         for lead in range(settings.horizon):
             total = 0.0

@@ -1,8 +1,8 @@
 """Prefers the compiled form of the modules in which a run spends its time.
 
-The build compiles them with mypyc or Cython, from the very files that run otherwise, and both forms
-give the same numbers. The compiled form is used only while those files are unchanged, so an edit
-always takes effect. ``AOI_DMPC_COMPILED=0`` turns it off, as a debugger needs.
+The build compiles them with mypyc, from the very files that run otherwise, and both forms give the
+same numbers. The compiled form is used only while those files are unchanged, so an edit always
+takes effect. ``AOI_DMPC_COMPILED=0`` turns it off, as a debugger needs.
 """
 
 import hashlib
@@ -18,7 +18,6 @@ _ROAD = (
     "baselines", "binding", "bound", "consent", "driver", "guard", "own_state", "predecessor",
     "ranging", "safe_mpc", "settings", "spacing", "stranger", "track", "tracking",
 )  # fmt: skip
-_TUBE = ("cuts", "feedback", "memory", "mpc", "neighbour", "promise", "robust", "structure")
 MODULES = (
     "motion",
     "signals.per_vehicle",
@@ -30,17 +29,8 @@ MODULES = (
     "control.age_rule",
     "control.qp",
     *(f"control.road.{name}" for name in _ROAD),
-    *(f"control.tube.{name}" for name in _TUBE),
 )
-LOOPS = tuple(
-    f"control.tube.{name}"
-    for name in ("check", "coordinates", "deviations", "guesses", "relaxation")
-)
-"""Loops over arrays, which mypyc cannot speed up. Cython takes their types from a ``.pxd`` file."""
-_TYPES = (
-    "signals.common", "control.interface", "control.tube.model", "control.tube.polytope",
-    "control.tube.prediction", "plant.lane", "plant.sensors",
-)  # fmt: skip
+_TYPES = ("signals.common", "control.interface", "plant.lane", "plant.sensors")
 """Plain modules whose types the compiled ones rely on."""
 LIBRARY = "aoi_dmpc_ros.hot"
 """All of mypyc's modules lie in one library. Each has a stub that loads it."""
@@ -53,8 +43,7 @@ def source_of(module: str) -> Path:
 
 def digest() -> str:
     """Return a name for the present source of the compiled modules, and of the types that they use."""
-    files = [source_of(name) for name in (*MODULES, *LOOPS, *_TYPES)]
-    files += [source_of(name).with_suffix(".pxd") for name in LOOPS]
+    files = [source_of(name) for name in (*MODULES, *_TYPES)]
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:16]
 
 
@@ -74,7 +63,7 @@ class _Finder:
 def use_compiled_modules() -> None:
     """Do so from now on, unless one of them is loaded already: the two forms cannot be mixed."""
     is_decided = any(isinstance(finder, _Finder) for finder in sys.meta_path) or any(
-        f"aoi_dmpc_ros.{name}" in sys.modules for name in (*MODULES, *LOOPS)
+        f"aoi_dmpc_ros.{name}" in sys.modules for name in MODULES
     )
     if not is_decided and os.environ.get("AOI_DMPC_COMPILED") != "0":
         sys.meta_path.insert(0, _Finder(PACKAGE / "_compiled" / digest()))
@@ -83,3 +72,8 @@ def use_compiled_modules() -> None:
 def is_compiled() -> bool:
     """Return whether this process uses the compiled form."""
     return any(isinstance(finder, _Finder) and finder.files for finder in sys.meta_path)
+
+
+def form() -> str:
+    """Return the form that this process runs, for users: ``compiled`` or ``plain``."""
+    return "compiled" if is_compiled() else "plain"

@@ -1,6 +1,5 @@
 """A whole follower step against Clarabel's solve of the textbook robust counterpart."""
 
-import os
 import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -139,12 +138,6 @@ def main():
         "below 1",
         tail < middle,
     )
-    with (
-        patch.dict(os.environ, AOI_DMPC_COMPILED="0"),
-        ProcessPoolExecutor(1, get_context("spawn")) as fresh,
-    ):
-        plain = np.median(fresh.submit(follower_steps, {}, range(5)).result())
-    print(f"not compiled: median {plain:.1f} ms, {middle / plain:.1f} times faster")
     long = np.median(follower_steps({"controller.horizon": 20}, range(3)))
     verdict("horizon 20, median", f"{long:.1f} ms", "30 ms", long <= 30)
     long_horizons()

@@ -1,7 +1,8 @@
 """Compiles the modules that aoi_dmpc_ros/compiled.py names, unless FOLDER has them already.
 
-Usage: compile_modules.py FOLDER [TOOLS]. With TOOLS, the compilers are first fetched into that folder.
-A failure draws only a warning: the source gives the same numbers, more slowly.
+Usage: compile_modules.py FOLDER [TOOLS]. With TOOLS, mypyc is first fetched into that folder.
+A failure draws only a warning, because the source gives the same numbers, more slowly. With
+AOI_DMPC_COMPILED=required it is an error, and with AOI_DMPC_COMPILED=0 nothing is compiled.
 """
 
 import os
@@ -18,8 +19,6 @@ COMPILED = runpy.run_path(str(SOURCE / "compiled.py"))
 COMPILERS = Path(__file__).resolve().with_name("compiler-requirements.txt")
 # Other packages' types differ from version to version, and would not make the code faster.
 OPTIONS = ["--no-site-packages", "--ignore-missing-imports", "--follow-imports=silent"]
-# The annotations are for mypy. Indices stay checked against the ends of their arrays.
-DIRECTIVES = {"annotation_typing": False, "infer_types": True, "wraparound": False}
 
 
 def _file(module):
@@ -28,19 +27,13 @@ def _file(module):
 
 def compile_here():
     """Build in the current directory, and leave in ``flat`` a file for each module."""
-    from Cython.Build import cythonize
     from mypyc.build import mypycify
-    from setuptools import Extension, setup
+    from setuptools import setup
 
     shutil.copytree(SOURCE, SOURCE.name, ignore=shutil.ignore_patterns("_compiled", "*.so"))
     files = map(_file, COMPILED["MODULES"])
     extensions = mypycify(
         [*OPTIONS, *files], opt_level="2", debug_level="0", group_name=COMPILED["LIBRARY"]
-    )
-    extensions += cythonize(
-        [Extension(f"{SOURCE.name}.{name}", [_file(name)]) for name in COMPILED["LOOPS"]],
-        compiler_directives=DIRECTIVES,
-        quiet=True,
     )
     for extension in extensions:  # A fused multiply-add would round otherwise than Python does.
         extension.extra_compile_args += ["-O2", "-g0", "-ffp-contract=off", "-Wno-error"]
@@ -72,7 +65,7 @@ def provide(folder, tools=None):
         return
     environment = dict(os.environ)
     if tools:
-        if not ((tools / "mypyc").is_dir() and (tools / "Cython").is_dir()):
+        if not (tools / "mypyc").is_dir():
             options = ("--only-binary=:all:", "--no-compile", "-t", tools, "-r", COMPILERS)
             _python("-m", "pip", "install", *options)
         environment["PYTHONPATH"] = str(tools)
@@ -90,6 +83,8 @@ if __name__ == "__main__":
         try:
             provide(*(Path(argument).absolute() for argument in sys.argv[1:]))
         except subprocess.CalledProcessError as error:
+            if os.environ.get("AOI_DMPC_COMPILED") == "required":
+                sys.exit(f"{error.output}\nerror: aoi_dmpc_ros could not be compiled.")
             print(
                 f"{error.output[-2000:]}\nwarning: aoi_dmpc_ros could not be compiled. It works as it"
                 " is, but runs more slowly. AOI_DMPC_COMPILED=0 skips this step.",

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from helpers import called
@@ -22,9 +23,6 @@ for name, keys in [
     ("join_and_leave", {}),
     ("emergency_stop", {"controller.kind": "path"}),
     ("paper", {}),
-    ("paper", {"controller.horizon": 14, "duration": 1.5}),
-    ("formation", {"duration": 3.0}),
-    ("two_predecessors", {"duration": 3.0}),
     ("pendulum", {}),
 ]:
     result = api.run(api.load_scenario(name, keys))
@@ -37,7 +35,8 @@ FORM = "from aoi_dmpc_ros import control, motion, compiled; print(compiled.is_co
 @pytest.fixture
 def built():
     if not (compiled.PACKAGE / "_compiled" / compiled.digest()).is_dir():
-        pytest.skip("the present source has not been compiled")
+        report = pytest.fail if os.environ.get("AOI_DMPC_COMPILED") == "required" else pytest.skip
+        report("the present source has not been compiled")
 
 
 def printed(folder, program, switch="1"):
@@ -53,10 +52,10 @@ def printed(folder, program, switch="1"):
 def test_both_forms_give_the_same_runs_to_the_last_bit(built, tmp_path):
     (*fast, is_fast), (*slow, is_slow) = (printed(tmp_path, RUNS, switch) for switch in "10")
     assert (is_fast, is_slow) == ("True", "False")
-    assert fast == slow and len(set(fast)) == 10
+    assert fast == slow and len(set(fast)) == 7
 
 
-@pytest.mark.parametrize("edited", ["road/guard.py", "tube/check.py", "tube/check.pxd"])
+@pytest.mark.parametrize("edited", ["qp.py", "interface.py"])
 def test_an_edit_takes_effect_at_once(built, tmp_path, edited):
     copy = shutil.copytree(compiled.PACKAGE, tmp_path / "aoi_dmpc_ros")
     private = compiled.PACKAGE.with_name("aoi_dmpc_ros-private")
@@ -70,7 +69,7 @@ def test_an_edit_takes_effect_at_once(built, tmp_path, edited):
 
 def test_no_class_outside_inherits_from_a_compiled_one():
     """Python would refuse that only when it makes an instance."""
-    inside = {compiled.source_of(name) for name in (*compiled.MODULES, *compiled.LOOPS)}
+    inside = {compiled.source_of(name) for name in compiled.MODULES}
     own, bases = set(), set()
     for path in compiled.PACKAGE.rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
@@ -84,3 +83,22 @@ def test_no_class_outside_inherits_from_a_compiled_one():
 def test_check_lists_the_error_bounds_in_either_form(tmp_path):
     result = called(tmp_path, "check", "stop_and_go")
     assert result.returncode == 0 and "range_rate" in result.stdout, result.stderr
+
+
+@pytest.mark.parametrize(("switch", "form"), [("1", "compiled"), ("0", "plain")])
+def test_check_says_which_form_runs(built, tmp_path, switch, form):
+    program = "from aoi_dmpc_ros.commands.cli import main; main(['check', 'stop_and_go'])"
+    assert printed(tmp_path, program, switch)[-2:] == ["code", form]
+
+
+@pytest.mark.parametrize(
+    ("switch", "status", "word"), [("1", 0, "warning"), ("required", 1, "error")]
+)
+def test_a_failed_build_is_an_error_only_where_it_is_required(tmp_path, switch, status, word):
+    (tmp_path / "mypyc.py").write_text("raise ImportError('a broken compiler')")
+    script = Path(__file__).resolve().parents[1] / "cmake" / "compile_modules.py"
+    environment = os.environ | {"AOI_DMPC_COMPILED": switch, "PYTHONPATH": str(tmp_path)}
+    command = [sys.executable, script, tmp_path / "out"]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert done.returncode == status
+    assert f"{word}: aoi_dmpc_ros could not be compiled" in done.stderr

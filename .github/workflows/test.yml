@@ -9,6 +9,7 @@ permissions:
   contents: read
 
 env:
+  AOI_DMPC_COMPILED: required
   ROS_AUTOMATIC_DISCOVERY_RANGE: LOCALHOST
 
 jobs:

@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 
+from aoi_dmpc_ros.compiled import form
 from aoi_dmpc_ros.process import setting_up
 from aoi_dmpc_ros.report.data_files import describe_files, warn
 from aoi_dmpc_ros.scenario.load import load_scenario, parse_overrides
@@ -14,6 +15,7 @@ def main(arguments: Namespace) -> int:
     with setting_up():
         scenario = load_scenario(arguments.scenario, parse_overrides(arguments.set))
         lines = describe(scenario, Loop(scenario)) + describe_files(scenario)
+    lines.append(("code", form()))
     print(f"{arguments.scenario} is valid.")
     for label, text in lines:
         print(f"  {label:<11} {text}")

@@ -14,15 +14,13 @@ from aoi_dmpc_ros.control.qp import Solution, Solver
 from aoi_dmpc_ros.control.tube.interior import solve_interior
 from aoi_dmpc_ros.control.tube.memory import CutMemory
 from aoi_dmpc_ros.control.tube.relaxation import Relaxation
-from aoi_dmpc_ros.control.tube.robust import Cuts, Policy, RobustProblem
+from aoi_dmpc_ros.control.tube.robust import BATCH, MOST_ROUNDS, Cuts, Policy, RobustProblem
 from aoi_dmpc_ros.control.tube.sparse import solve_sparse
+from aoi_dmpc_ros.control.tube.structure import Structure
 from aoi_dmpc_ros.signals import Array, BoolArray
 
 _RETRIES: Final = 3
 _MANY_ENTRIES: Final = 60
-_BATCH: Final = 4
-"""How many guessed cuts may join a QP at once, for each of its variables. At most one for each
-variable is active."""
 _CUT_WORK: Final = 500_000
 _SPARSE_WORK: Final = 3_000_000
 """How many matrix entries each method may hand to the QP solver in one step. The first takes
@@ -89,10 +87,33 @@ def _solve_by_cuts(
     Guessed cuts save rounds, but are often nearly parallel, on which a solver can stall. Without
     a ``memory`` no cut is guessed.
     """
+    structure = problem.structure
     if memory is None:
-        return Relaxation(problem, 0).solve(solver)
-    variables = problem.structure.variables
-    relaxation = Relaxation(problem, min(_BATCH * variables, _CUT_WORK // variables + 1))
-    guesses, trusted = memory.recall(problem.structure)
-    relaxation.recall(guesses, trusted)
-    return relaxation.solve(solver)
+        relaxation = Relaxation(problem, Cuts(np.zeros(0, np.int64), problem.effects[:0]), 0)
+    else:
+        guessed, active = memory.recall(structure)
+        relaxation = Relaxation(problem, guessed, active)
+    for _ in range(MOST_ROUNDS):
+        if (solution := relaxation.solve(solver)) is None:
+            break
+        policy, violated = problem.check(solution[0], solution[1])
+        if not len(violated.rows):
+            return policy, relaxation.active_cuts()
+        if not relaxation.add(violated if memory is None else _with_adjacent(violated, structure)):
+            break
+    return None
+
+
+def _with_adjacent(cuts: Cuts, structure: Structure) -> Cuts:
+    """Return the cuts and, if those are not too many, the cuts at the adjacent vertices.
+
+    The best feedback often cancels a deviation's effect on a constraint exactly. The constraint
+    then binds at both ends of that deviation, and the second end would take another round to find.
+    So for each deviation that feedback reaches, a copy of the cut has that direction reversed.
+    """
+    originals, flips = structure.flips_of.take(cuts.rows, axis=0).nonzero()
+    if len(originals) - len(cuts.rows) > BATCH * structure.variables:
+        return cuts
+    directions = cuts.directions.take(originals, axis=0)
+    directions *= structure.part.flips.take(flips, axis=0)
+    return Cuts(cuts.rows[originals], directions)

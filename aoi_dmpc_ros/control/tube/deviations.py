@@ -3,8 +3,9 @@
 import numpy as np
 
 from aoi_dmpc_ros.control.tube.polytope import Polytope
-from aoi_dmpc_ros.control.tube.views import View, view
 from aoi_dmpc_ros.signals import Array, IntArray
+
+_NOTHING = np.zeros(0)
 
 
 class Deviations:
@@ -19,28 +20,19 @@ class Deviations:
         ``room`` has shape (steps, facets). The deviation at step ``l`` satisfies
         ``C delta_l <= room[l]``.
         """
-        size = start = 0
-        for inputs, room in parts:
-            size += len(room) * inputs.dimension
-        self._middle, self._radius = np.zeros(size), np.zeros(size)
-        self.middle, self.radius = view(self._middle), view(self._radius)
-        """The centre of each entry's range and half its width, or 0 where the set is no box."""
+        above, below, start = [_NOTHING], [_NOTHING], 0
         self._general: list[tuple[slice, Array]] = []
         for inputs, room in parts:
-            end = start + len(room) * inputs.dimension
-            if inputs.is_box:
-                self._write_ranges(view(room), inputs.dimension, start)
-            else:
-                self._general.append((slice(start, end), inputs.corners(room)))
-            start = end
-
-    def _write_ranges(self, room: View, width: int, start: int) -> None:
-        for step in range(room.shape[0]):
-            for axis in range(width):
-                above, below = room[step, axis], room[step, width + axis]
-                entry = start + step * width + axis
-                radius = 0.5 * (above + below)
-                self.middle[entry], self.radius[entry] = above - radius, abs(radius)
+            width = inputs.dimension
+            above.append(room[:, :width])
+            below.append(room[:, -width:])
+            columns = slice(start, start := start + len(room) * width)
+            if not inputs.is_box:
+                self._general.append((columns, inputs.corners(room)))
+        upper = np.concatenate(above, axis=None)
+        half = 0.5 * (upper + np.concatenate(below, axis=None))
+        self._middle = upper - half
+        self._radius = np.abs(half)  # Rounding can swap the ends of a range that is a point.
 
     def factors(self) -> tuple[IntArray, Array]:
         """Return the J factors of the product: their entries of ``delta``, and their vertices.
@@ -73,46 +65,20 @@ class Deviations:
 
         The argument and the result have shape (rows, d).
         """
-        vertices = np.empty(directions.shape)
-        self.write_worst(view(directions), view(vertices))
-        return vertices
-
-    def write_worst(self, directions: View, vertices: View) -> None:
-        """Write what :meth:`worst` returns."""
-        middle, radius = self.middle, self.radius
-        for row in range(len(directions)):
-            for entry in range(len(radius)):
-                sign = 1 - 2 * (directions[row, entry] < 0.0)
-                vertices[row, entry] = middle[entry] + sign * radius[entry]
+        vertices = np.copysign(self._radius, directions)
+        vertices += self._middle
         for columns, corners in self._general:
-            best = _heights(directions, columns, corners).argmax(axis=2).T
-            points = corners[np.arange(len(corners)), best]
-            np.asarray(vertices)[:, columns] = points.reshape(-1, columns.stop - columns.start)
+            steps, _, width = corners.shape
+            parts = directions[:, columns].reshape(-1, steps, width).transpose(1, 0, 2)
+            best = (parts @ corners.transpose(0, 2, 1)).argmax(axis=2).T
+            vertices[:, columns] = corners[np.arange(steps), best].reshape(-1, steps * width)
+        return vertices
 
     def support(self, directions: Array) -> Array:
         """Return the support function ``max c' delta`` for each row ``c`` of ``directions``.
 
         The argument has shape (rows, d), and the result (rows,).
         """
-        values = np.empty(len(directions))
-        self.write_support(view(directions), view(values))
-        return values
-
-    def write_support(self, directions: View, values: View) -> None:
-        """Write what :meth:`support` returns."""
-        middle, radius = self.middle, self.radius
-        for row in range(len(directions)):
-            value = 0.0
-            for entry in range(len(radius)):
-                direction = directions[row, entry]
-                value += direction * middle[entry] + abs(direction) * radius[entry]
-            values[row] = value
-        for columns, corners in self._general:
-            np.asarray(values)[:] += _heights(directions, columns, corners).max(axis=2).sum(axis=0)
-
-
-def _heights(directions: View, columns: slice, corners: Array) -> Array:
-    """Return how far each corner lies along each direction, shape (steps, rows, points)."""
-    steps, _, width = corners.shape
-    parts = np.asarray(directions)[:, columns].reshape(-1, steps, width)
-    return parts.transpose(1, 0, 2) @ corners.transpose(0, 2, 1)
+        if self._general:
+            return np.einsum("rd,rd->r", directions, self.worst(directions))
+        return directions.dot(self._middle) + np.abs(directions).dot(self._radius)

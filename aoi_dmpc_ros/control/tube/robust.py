@@ -1,16 +1,18 @@
-"""The robust problem of one step, its policies and its cuts."""
+"""The robust problem of one step, and the check that every solution must pass."""
 
 from typing import Final
 
 import numpy as np
 
-from aoi_dmpc_ros.control.tube.check import Check
+from aoi_dmpc_ros.control.qp import TOLERANCE
 from aoi_dmpc_ros.control.tube.deviations import Deviations
 from aoi_dmpc_ros.control.tube.structure import Structure
-from aoi_dmpc_ros.control.tube.views import view
 from aoi_dmpc_ros.signals import Array, BoolArray, IntArray
 
 MOST_ROUNDS: Final = 1000
+BATCH: Final = 4
+"""How many guessed cuts may join a QP at once, for each of its variables. At most one for each
+variable is active."""
 _MOST_CUTS: Final = 200
 
 
@@ -67,7 +69,7 @@ def joined(*parts: Cuts) -> Cuts:
 
 def worth_keeping(slack: Array, active: BoolArray) -> BoolArray | None:
     """Return a mask of the active cuts and those of least slack, or None if all may stay."""
-    if len(slack) <= _MOST_CUTS or len(slack) <= _MOST_CUTS + np.count_nonzero(active):
+    if len(slack) <= _MOST_CUTS + np.count_nonzero(active):
         return None
     return active | (slack <= np.sort(slack)[_MOST_CUTS // 2 + active.sum()])
 
@@ -101,16 +103,17 @@ class RobustProblem:
         return problem
 
     def check(self, nominal: Array, feedback: Array) -> tuple[Policy, Cuts]:
-        """Test whether ``(v, K)`` is admissible, by :class:`Check`.
+        """Test whether ``(v, K)`` is admissible in the sense of (16), for every deviation.
 
         Return the policy with each constraint's worst case, and a cut for each constraint that is
         violated. No cuts means that the policy is admissible.
         """
-        check = Check(self.own, self.effects, self.bounds, self.deviations)
-        count = check.violations(view(nominal), feedback)
-        cuts = Cuts(np.empty(count, np.int64), np.empty((count, self.effects.shape[1])))
-        check.write_cuts(view(cuts.rows), view(cuts.directions), view(np.empty(count)))
-        return Policy(nominal, feedback, check.worst), cuts
+        response = self.own.dot(feedback)
+        response += self.effects
+        worst = self.deviations.support(response)
+        worst += self.own.dot(nominal)
+        violated = (~(worst <= self.bounds + TOLERANCE)).nonzero()[0]  # NaN violates too.
+        return Policy(nominal, feedback, worst), Cuts(violated, response.take(violated, axis=0))
 
     def vertices(self, cuts: Cuts) -> tuple[Array, Array]:
         """Return each cut's vertex ``delta`` and its ``effects @ delta``; shapes (cuts, d) and (cuts,)."""

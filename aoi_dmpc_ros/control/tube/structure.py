@@ -7,7 +7,6 @@ import numpy as np
 
 from aoi_dmpc_ros.control.tube.coordinates import Coordinates
 from aoi_dmpc_ros.control.tube.feedback import feedback_structure
-from aoi_dmpc_ros.control.tube.guesses import Guesser
 from aoi_dmpc_ros.control.tube.prediction import Prediction
 
 KEPT_STRUCTURES: Final = 64
@@ -42,10 +41,12 @@ class Layout:
         effects = [prediction.effects(unknown, past) for unknown in range(len(self.widths))]
         self.effects = np.hstack([prediction.own[:, :0], *effects])
         """Shape (constraints, D)."""
+        self.acts = np.abs(prediction.own)
+        """Positive where an own input enters a constraint, shape (constraints, H m)."""
         inputs = np.arange(prediction.variables)
         self.last_inputs = np.where(prediction.own != 0.0, inputs, -1).max(axis=1)
         """The last own input that enters each constraint, or -1."""
-        largest = 1 + 2 * self.effects.size
+        largest = 1 + self.effects.size * prediction.variables
         kept = min(KEPT_STRUCTURES, _KEPT_NUMBERS // largest)
         self.structure = lru_cache(kept)(partial(Structure, self))
         """Returns the :class:`Structure` for some ``Ages``."""
@@ -61,12 +62,12 @@ class Part:
         """Where each entry of ``delta`` lies in the full one, shape (d,)."""
         self.nearest = self.places.searchsorted(layout.entries)
         """For each entry of the full ``delta``, itself or the next that this one has; shape (D,)."""
-        self.following = self.nearest[layout.following]
-        """The same for the entry one step later."""
         self.effects = layout.effects.take(self.places, axis=1)
         """How the deviations enter the constraints if no input reacts, shape (constraints, d)."""
         self.ones = np.ones(len(self.places))
         """A product with these sums short rows faster than ``sum`` does."""
+        self.flips = 1.0 - 2.0 * np.eye(len(self.places) + 1, len(self.places), -1)
+        """Row 0 leaves a direction as it is, and row ``1 + i`` reverses its entry ``i``."""
 
 
 class Structure:
@@ -86,14 +87,17 @@ class Structure:
         self.free_entries: int = int(np.count_nonzero(self.free))
         self.variables: int = count + self.free_entries
         """The number of entries of ``v`` and ``K`` that are to be chosen."""
-        self.guesser = Guesser(layout.last_inputs, self.part.effects, self.part.places, self.free)
-        """Proposes cuts before a solution violates them."""
+        reacts = layout.acts.dot(self.free) > 0.0
+        self.reacts = reacts.astype(float)
+        """1 where ``K`` changes how a deviation enters a constraint, else 0; shape (constraints, d)."""
+        self.unanswered = self.part.effects - self.part.effects * self.reacts
+        """The effects that ``K`` cannot change, and 0 for the others."""
+        self.flips_of = np.concatenate([np.ones((len(reacts), 1), bool), reacts], axis=1)
+        """For each constraint, row 0 of ``part.flips`` and the rows that reverse what ``K`` changes."""
         self._coordinates: Coordinates | None = None
 
     def coordinates(self, feedback_weight: float) -> Coordinates:
         """Return the variables of the cutting planes' QP."""
         if self._coordinates is None or self._coordinates.feedback_weight != feedback_weight:
-            self._coordinates = Coordinates(
-                self.layout.prediction, self.part.effects, self.free, feedback_weight
-            )
+            self._coordinates = Coordinates(self.layout.prediction, self.free, feedback_weight)
         return self._coordinates

@@ -1,13 +1,14 @@
 """The check of a policy, against enumeration of vertices that are written out by hand."""
 
 import itertools
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from aoi_dmpc_ros.control.tube.check import Check
 from aoi_dmpc_ros.control.tube.deviations import Deviations
 from aoi_dmpc_ros.control.tube.polytope import Polytope
+from aoi_dmpc_ros.control.tube.robust import RobustProblem
 
 BOX = Polytope.box(-np.ones(2), np.ones(2))
 TRIANGLE = Polytope(np.array([[-1.0, 0.0], [0.0, -1.0], [1.0, 1.0]]), np.ones(3), ("side",) * 3)
@@ -18,6 +19,11 @@ def corners(shape, room):
         return list(itertools.product((room[0], -room[2]), (room[1], -room[3])))
     left, low, total = room
     return [(-left, -low), (-left, total + left), (total + low, -low)]
+
+
+def check(nominal, feedback, own, effects, bounds, deviations):
+    problem = SimpleNamespace(own=own, effects=effects, bounds=bounds, deviations=deviations)
+    return RobustProblem.check(problem, nominal, feedback)
 
 
 def compare_with_enumeration(shapes, seed):
@@ -32,14 +38,12 @@ def compare_with_enumeration(shapes, seed):
     excess = np.resize([-1.0, 0.9e-6, 1.1e-6, 1.0], 12)
 
     deviations = Deviations(parts)
-    check = Check(own, effects, sides.max(axis=0) - excess, deviations)
-    assert check.violations(nominal, feedback) == 6
-    assert check.worst == pytest.approx(sides.max(axis=0), abs=1e-12)
-    rows, directions, by = np.empty(6, np.int64), np.empty((6, width)), np.empty(6)
-    check.write_cuts(rows, directions, by)
-    assert rows.tolist() == [2, 3, 6, 7, 10, 11]
-    assert by == pytest.approx(excess[rows], abs=1e-12)
-    assert deviations.worst(directions) == pytest.approx(vertices[sides.argmax(axis=0)[rows]])
+    bounds = sides.max(axis=0) - excess
+    policy, cuts = check(nominal, feedback, own, effects, bounds, deviations)
+    assert policy.worst == pytest.approx(sides.max(axis=0), abs=1e-12)
+    assert cuts.rows.tolist() == [2, 3, 6, 7, 10, 11]
+    worst_vertices = vertices[sides.argmax(axis=0)[cuts.rows]]
+    assert deviations.worst(cuts.directions) == pytest.approx(worst_vertices)
 
 
 @pytest.mark.parametrize(
@@ -50,19 +54,15 @@ def test_it_finds_each_violated_constraint_and_its_worst_vertex(shapes):
         compare_with_enumeration(shapes, seed)
 
 
-@pytest.mark.uncompiled
-def test_the_plain_form_does_too():
-    compare_with_enumeration((TRIANGLE, BOX, TRIANGLE), 0)
-
-
 @pytest.mark.parametrize("shape", [BOX, TRIANGLE])
 @pytest.mark.parametrize("spoilt", ["nominal", "feedback"])
 def test_a_policy_with_a_nan_violates_every_constraint(shape, spoilt):
     policy = {"nominal": np.zeros(1), "feedback": np.zeros((1, 2))}
     policy[spoilt].flat[0] = np.nan
     deviations = Deviations([(shape, shape.bounds[None])])
-    check = Check(np.array([[1.0], [-1.0]]), np.zeros((2, 2)), np.ones(2), deviations)
-    assert check.violations(**policy) == 2
+    own, effects = np.array([[1.0], [-1.0]]), np.zeros((2, 2))
+    _, cuts = check(policy["nominal"], policy["feedback"], own, effects, np.ones(2), deviations)
+    assert cuts.rows.tolist() == [0, 1]
 
 
 def test_a_range_whose_ends_are_swapped_still_counts_in_full():

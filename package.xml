@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>aoi_dmpc_ros</name>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <description>Vehicle platoons over unreliable radio: age-of-information forecasts and robust distributed MPC.</description>
   <maintainer email="maintainers@aoi-dmpc-ros.invalid">The aoi_dmpc_ros maintainers</maintainer>
   <license>Apache-2.0</license>

@@ -10,13 +10,27 @@ from helpers import called, command, summary, trace
 
 from aoi_dmpc_ros import api
 
-RELEASE = Path(__file__).parent / "0.1.0"
-SWEEP = RELEASE / "sweep"
-SECOND = RELEASE.with_name("0.2.0")
-ITS_SWEEP = (
-    "sweep", SWEEP / "variants" / "1" / "scenario.yaml",
-    "--vary", "controller.ages=worst_case,forecast", "--seeds", 2, "--jobs", 1,
-)  # fmt: skip
+HERE = Path(__file__).parent
+
+
+def each(name, pattern):
+    """Return a decorator that runs a test on the samples that match, and once on equal files."""
+    unique = {
+        path.read_bytes() if path.is_file() else path: path for path in sorted(HERE.glob(pattern))
+    }
+    paths = list(unique.values())
+    assert paths
+    return pytest.mark.parametrize(name, paths, ids=lambda path: str(path.relative_to(HERE)))
+
+
+each_release = each("release", "[0-9]*")
+
+
+def its_sweep(release):
+    """Return the command that wrote a release's sweep."""
+    scenario = release / "sweep" / "variants" / "1" / "scenario.yaml"
+    varied = "controller.ages=worst_case,forecast"
+    return "sweep", scenario, "--vary", varied, "--seeds", 2, "--jobs", 1
 
 
 def run_without_warning(folder, scenario):
@@ -36,9 +50,9 @@ def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
-@pytest.mark.parametrize("name", ["0.1.0/run", "0.1.0/systems_run", "0.1.0/recorded", "0.2.0/run"])
-def test_a_run_repeats_with_every_file_column_and_metric(tmp_path, name):
-    old = RELEASE.parent / name
+@each("stored_trace", "*/*/trace.csv")
+def test_a_run_repeats_with_every_file_column_and_metric(tmp_path, stored_trace):
+    old = stored_trace.parent
     new = run_without_warning(tmp_path, old / "scenario.yaml")
     assert {"trace.csv", "summary.json", "scenario.yaml", "plot.png"} <= {
         path.name for path in new.iterdir()
@@ -52,40 +66,43 @@ def test_a_run_repeats_with_every_file_column_and_metric(tmp_path, name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("path", sorted(RELEASE.glob("config/*.yaml")), ids=lambda path: path.stem)
-def test_its_shipped_scenarios_run_and_keep_their_names(tmp_path, path):
+@each("path", "*/config/*.yaml")
+def test_its_shipped_scenarios_run(tmp_path, path):
+    if api.load_scenario(str(path)).traffic:
+        pytest.importorskip("libsumo")
     run_without_warning(tmp_path, path)
-    assert api.load_scenario(path.stem).count > 1
 
 
 @pytest.mark.slow
-def test_its_run_folder_animates(tmp_path):
-    folder = shutil.copytree(RELEASE / "run", tmp_path / "run")
+@each_release
+def test_its_run_folder_animates(tmp_path, release):
+    folder = shutil.copytree(release / "run", tmp_path / "run")
     result = command(tmp_path, "animate", folder)
     assert result.returncode == 0, result.stderr
     assert (folder / "animation.gif").read_bytes().startswith(b"GIF8")
 
 
-def test_its_mcap_file_reads_and_agrees_with_its_trace():
+@each_release
+def test_its_mcap_file_reads_and_agrees_with_its_trace(release):
     highlevel = pytest.importorskip("rosbags.highlevel")
     positions = {}
-    with highlevel.AnyReader([RELEASE / "recorded" / "run.mcap"]) as reader:
+    with highlevel.AnyReader([release / "recorded" / "run.mcap"]) as reader:
         for connection, _, data in reader.messages():
             message = reader.deserialize(data, connection.msgtype)
             if connection.topic == "/truth":
                 positions[message.step] = [vehicle.state[0] for vehicle in message.vehicles]
-    rows = trace(RELEASE / "recorded")
+    rows = trace(release / "recorded")
     assert rows
     for row in rows:
         assert positions[int(row["step"])][int(row["vehicle"]) - 1] == float(row["position"])
 
 
-@pytest.mark.parametrize("path", sorted(SECOND.glob("config/*.yaml")), ids=lambda path: path.stem)
-def test_the_second_releases_scenarios_load_and_keep_their_names(path):
+@each("path", "*/config/*.yaml")
+def test_its_shipped_scenarios_load_and_keep_their_names(path):
     assert api.load_scenario(str(path)).count == api.load_scenario(path.stem).count
 
 
-@pytest.mark.parametrize("release", [RELEASE, SECOND], ids=lambda path: path.name)
+@each_release
 @pytest.mark.parametrize("variant", ["1", "2"])
 @pytest.mark.parametrize("seed", [0, 1])
 def test_the_runs_of_its_sweep_repeat(release, variant, seed):
@@ -97,11 +114,11 @@ def test_the_runs_of_its_sweep_repeat(release, variant, seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("release", [RELEASE, SECOND], ids=lambda path: path.name)
+@each_release
 def test_its_finished_sweep_opens_and_is_left_whole(tmp_path, release):
     folder = shutil.copytree(release / "sweep", tmp_path / "sweep")
-    before, scenario = contents(folder), release / "sweep" / "variants" / "1" / "scenario.yaml"
-    result = command(tmp_path, "sweep", scenario, *ITS_SWEEP[2:], "--out", folder)
+    before = contents(folder)
+    result = command(tmp_path, *its_sweep(release), "--out", folder)
     assert result.returncode == 0 and "warning" not in result.stderr, result.stderr
     assert f"{min(float(run['min_gap']) for run in runs_of(folder)):.3g}" in result.stdout
     assert result.stdout.count("0 of 2") == 2 and contents(folder) == before
@@ -113,27 +130,29 @@ def test_its_finished_sweep_opens_and_is_left_whole(tmp_path, release):
         ("variants/2/seed-1.json", [], "left unfinished"),
         ("report.html", [], "left unfinished"),
         (None, ["--seeds", 3], "with 2 seeds"),
-        (None, ["--set", "duration=6"], "other scenarios"),
+        (None, ["--set", "duration=7"], "other scenarios"),
         (None, ["--set", "leader.preview=false"], "other scenarios"),
     ],
 )
-def test_its_sweep_is_never_continued(tmp_path, lost, options, words):
+@each_release
+def test_its_sweep_is_never_continued(tmp_path, release, lost, options, words):
     # A sweep resumes only under the code that began it, so that no report mixes two versions.
-    folder = shutil.copytree(SWEEP, tmp_path / "sweep")
+    folder = shutil.copytree(release / "sweep", tmp_path / "sweep")
     if lost:
         (folder / lost).unlink()
     before = contents(folder)
-    result = called(tmp_path, *ITS_SWEEP, *options, "--out", folder)
+    result = called(tmp_path, *its_sweep(release), *options, "--out", folder)
     assert result.returncode == 2 and words in result.stderr, result.stderr
     assert contents(folder) == before
 
 
 @pytest.mark.slow
-def test_a_sweep_has_every_file_and_column(tmp_path):
-    result = command(tmp_path, *ITS_SWEEP, "--out", "out")
+@each_release
+def test_a_sweep_has_every_file_and_column(tmp_path, release):
+    result = command(tmp_path, *its_sweep(release), "--out", "out")
     assert result.returncode == 0, result.stderr
     for name in ("report.html", "variants/1/scenario.yaml", "variants/2/scenario.yaml"):
         assert (tmp_path / "out" / name).is_file()
-    for old, new in zip(runs_of(SWEEP), runs_of(tmp_path / "out"), strict=True):
+    for old, new in zip(runs_of(release / "sweep"), runs_of(tmp_path / "out"), strict=True):
         assert set(old) <= set(new)
         assert all(new[key] == old[key] for key in ("controller.ages", "seed", "status"))

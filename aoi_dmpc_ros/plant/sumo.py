@@ -10,7 +10,7 @@ import numpy as np
 
 from aoi_dmpc_ros.errors import InputError, PlatoonError
 from aoi_dmpc_ros.motion import Body, State
-from aoi_dmpc_ros.road.route import Route
+from aoi_dmpc_ros.road.route import NextLane, Route
 
 _OPTIONS = {
     "step-method.ballistic": "true",
@@ -25,11 +25,20 @@ _OPTIONS = {
     "no-step-log": "true",
     "no-warnings": "true",
 }
-_NO_SPEED_CHECKS, _NO_LANE_CHANGES = 0b1100000, 0
-_SIGHT, _NEAR, _FREE_AT_START = 1000.0, 250.0, 150.0
-"""Metres within which the next stranger is sought, others are reported, and the lane starts empty."""
-_LORRY_SHARE, _LORRY_SPEEDS = 0.15, (20.0, 25.0)
-_DEMAND = 4
+_NO_SPEED_CHECKS = 0b1100000
+_NO_LANE_CHANGES = 0
+"""SUMO's speed mode and lane change mode for a vehicle that does only what it is told."""
+_SIGHT = 1000.0
+"""Metres within which the stranger ahead is sought: several times any stopping distance."""
+_NEAR = 250.0
+"""Metres around the platoon within which other drivers are reported, for the pictures."""
+_FREE_AT_START = 150.0
+"""Metres ahead of the leader that are emptied, so that it starts with room to stop."""
+_LORRY_SHARE = 0.15
+_LORRY_SPEEDS = (20.0, 25.0)
+"""The range of their top speeds, m/s."""
+_DEMAND_STREAM = 4
+"""Sets the random arrivals apart from the run's other random numbers."""
 _OURS = "aoi_dmpc."
 """Begins every name that we give in SUMO, so that none is a user's."""
 
@@ -65,23 +74,31 @@ class SumoStrangers:
         net: str,
         route: Route,
         demand: Demand,
-        platoon: tuple[str, Sequence[Body], Sequence[State]],
+        *,
+        bodies: Sequence[Body],
+        states: Sequence[State],
         step: float,
         seed: int,
         room: Callable[[float, float], float],
     ) -> None:
-        """``platoon`` has SUMO's class of our vehicles, their bodies and their states at step 0.
+        """Start SUMO, and put the platoon on its route with these ``states``.
 
         ``room`` gives the gap that the leader needs, by its own speed and that of a stranger.
         """
         import libsumo
 
-        self._sumo, self._route, self._demand, self._step = libsumo, route, demand, step
-        self._starts, self._room, self._last = _starts(route), room, platoon[1][-1]
-        self._ways: dict[tuple[str, int], tuple[Route, float] | None] = {}
+        self._sumo = libsumo
+        self._route = route
+        self._starts = _starts(route)
+        self._demand = demand
+        self._step = step
+        self._room = room
+        self._last_body = bodies[-1]
+        self._next_lanes: dict[tuple[str, int], NextLane | None] = {}
         self.sideways = 0.0
-        self._names = [f"{_OURS}{number + 1}" for number in range(len(platoon[1]))]
-        self._luck, self._added = np.random.default_rng([seed, _DEMAND]), 0
+        self._names = [f"{_OURS}{number + 1}" for number in range(len(bodies))]
+        self._luck = np.random.default_rng([seed, _DEMAND_STREAM])
+        self._added = 0
         self._numbers: dict[str, int] = {}
         self._collisions: set[frozenset[str]] = set()
         options = _OPTIONS | {"net-file": net, "step-length": f"{step:.3f}", "seed": seed % 2**31}
@@ -95,8 +112,8 @@ class SumoStrangers:
             self._fill_the_road()
             for _ in range(1 + round(demand.warm_up / step)):
                 self._simulate()
-            self._enter(*platoon)
-        self._look(platoon[2])
+            self._enter(bodies, states)
+        self._look(states)
 
     @property
     def sumo_collisions(self) -> int:
@@ -138,38 +155,54 @@ class SumoStrangers:
 
     def sidestep(self, side: int, states: Sequence[State]) -> bool:
         """Move the platoon a lane to the left (1) or right (-1) if there is room; return whether."""
-        old, tail = self._route, states[-1][0] - self._last.length
-        index = old.lane_at(tail)
-        if (key := (old.lanes[index], side)) not in self._ways:
-            self._ways[key] = old.beside(index, side)
-        if (found := self._ways[key]) is None:
+        old = self._route
+        index = old.lane_at(states[-1][0] - self._last_body.length)
+        if (key := (old.lanes[index], side)) not in self._next_lanes:
+            self._next_lanes[key] = old.beside(index, side)
+        if (next_lane := self._next_lanes[key]) is None:
             return False
-        new, head = found[0], states[0][0]
+        new = next_lane.route
+        head = states[0][0]
         runs_into_ours = new.lanes[new.lane_at(head)] == old.lanes[old.lane_at(head)]
-        if runs_into_ours or not self._has_room(new, side, states):
+        if runs_into_ours or not self._has_room(next_lane, states):
             return False
-        self._route, self._starts, self._ways = new, _starts(new), {}
-        self.sideways += found[1]
+        self._route = new
+        self._starts = _starts(new)
+        self._next_lanes.clear()
+        self.sideways += next_lane.sideways
         for name, state in zip(self._names, states, strict=True):
             self._place(name, state)
         self._look(states)
         return True
 
-    def _has_room(self, way: Route, side: int, states: Sequence[State]) -> bool:
+    def _has_room(self, next_lane: NextLane, states: Sequence[State]) -> bool:
         """No one may be alongside or too close ahead, and the driver behind must keep its own gap."""
-        vehicle, tail = self._sumo.vehicle, states[-1][0] - self._last.length
-        for lane, start in _starts(way).items():
+        vehicle = self._sumo.vehicle
+        tail = states[-1][0] - self._last_body.length
+        for lane, start in _starts(next_lane.route).items():
             for other in self._sumo.lane.getLastStepVehicleIDs(lane):
                 front = start + vehicle.getLanePosition(other)
                 gap = front - vehicle.getLength(other) - states[0][0]
                 if front > tail and gap < self._room(states[0][1], vehicle.getSpeed(other)):
                     return False
-        speed, brake = states[-1][1], self._last.max_brake
-        behind = vehicle.getLeftFollowers if side > 0 else vehicle.getRightFollowers
+        behind = (
+            vehicle.getLeftFollowers if next_lane.has_higher_index else vehicle.getRightFollowers
+        )
         return all(
-            gap >= vehicle.getSecureGap(other, vehicle.getSpeed(other), speed, brake)
+            gap >= self._secure_gap(other, states[-1][1])
             for other, gap in behind(self._names[-1])
             if other
+        )
+
+    def _secure_gap(self, driver: str, our_speed: float) -> float:
+        """Return the gap that a driver's own model wants behind our last vehicle, m."""
+        vehicle = self._sumo.vehicle
+        return vehicle.getSecureGap(
+            driver,
+            speed=vehicle.getSpeed(driver),
+            leaderSpeed=our_speed,
+            leaderMaxDecel=self._last_body.max_brake,
+            leaderID=self._names[-1],  # Optional by SUMO's manual, but CACC crashes without it.
         )
 
     def _simulate(self) -> None:
@@ -179,7 +212,9 @@ class SumoStrangers:
 
     def _fill_the_road(self) -> None:
         """Spread drivers along the route as densely as the flow would, at the speed limit."""
-        sumo, edges, lorry = self._sumo, self._route.edges, f"{_OURS}lorry"
+        sumo = self._sumo
+        edges = self._route.edges
+        lorry = f"{_OURS}lorry"
         sumo.vehicletype.copy("DEFAULT_VEHTYPE", lorry)
         sumo.vehicletype.setVehicleClass(lorry, "truck")
         sumo.vehicletype.setLength(lorry, 16.5)
@@ -194,7 +229,8 @@ class SumoStrangers:
 
     def _add_driver(self, edge: int, place: str) -> None:
         self._added += 1
-        name, is_lorry = f"{_OURS}driver.{self._added}", self._luck.random() < _LORRY_SHARE
+        name = f"{_OURS}driver.{self._added}"
+        is_lorry = self._luck.random() < _LORRY_SHARE
         kind = f"{_OURS}lorry" if is_lorry else "DEFAULT_VEHTYPE"
         self._sumo.vehicle.add(
             name, f"{_OURS}{edge}", kind, departLane="best", departPos=place, departSpeed="max"
@@ -202,12 +238,11 @@ class SumoStrangers:
         if is_lorry:
             self._sumo.vehicle.setMaxSpeed(name, self._luck.uniform(*_LORRY_SPEEDS))
 
-    def _enter(self, vehicle_class: str, bodies: Sequence[Body], states: Sequence[State]) -> None:
+    def _enter(self, bodies: Sequence[Body], states: Sequence[State]) -> None:
         vehicle, kinds = self._sumo.vehicle, self._sumo.vehicletype
         for name in self._sumo.simulation.getPendingVehicles():
-            if name.startswith(
-                _OURS
-            ):  # It found no room, and must not appear out of nowhere later.
+            # It found no room, and must not appear out of nowhere later.
+            if name.startswith(_OURS):
                 vehicle.remove(name)
         for name in vehicle.getIDList():
             start = self._starts.get(vehicle.getLaneID(name), math.inf)
@@ -215,7 +250,7 @@ class SumoStrangers:
                 vehicle.remove(name)
         for name, body, state in zip(self._names, bodies, states, strict=True):
             kinds.copy("DEFAULT_VEHTYPE", name)
-            kinds.setVehicleClass(name, vehicle_class)
+            kinds.setVehicleClass(name, self._route.vehicle_class)
             kinds.setLength(name, body.length)
             kinds.setApparentDecel(name, body.max_brake)  # What the driver behind allows for.
             vehicle.add(name, f"{_OURS}0", name)
@@ -229,7 +264,8 @@ class SumoStrangers:
         self._sumo.vehicle.setPreviousSpeed(name, state[1])
 
     def _look(self, states: Sequence[State]) -> None:
-        vehicle, ours = self._sumo.vehicle, {*self._names}
+        vehicle = self._sumo.vehicle
+        ours = set(self._names)
         self.ahead = np.zeros((len(states), 3))
         for index, (name, state) in enumerate(zip(self._names, states, strict=True)):
             other, gap = vehicle.getLeader(name, _SIGHT) or ("", 0.0)

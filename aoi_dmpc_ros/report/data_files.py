@@ -2,17 +2,22 @@
 
 import sys
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
+from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.readers.distance_table import read_distance_table
+from aoi_dmpc_ros.readers.formats.sumo import first_departure
 from aoi_dmpc_ros.readers.link_log import LinkLog, read_link_log
 from aoi_dmpc_ros.scenario.no_effect import keys_with_no_effect
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.scenario.speed_trace import read_speed_table, read_speeds
+from aoi_dmpc_ros.simulation.assembly.world import step_count
 
 _START_TOLERANCE = 1.0
+"""m/s by which a trace may start off the leader's speed: what a driver would not notice."""
 
 
 def log_lines(log: LinkLog) -> list[str]:
@@ -58,8 +63,10 @@ def trace_warnings(scenario: Scenario) -> list[str]:
     times, speeds = read_speeds(scenario.leader.trace)
     end = min([scenario.duration or np.inf, *(event.at for event in scenario.leader.events)])
     driven = times[:-1] < end
-    spans, accel = np.diff(times), np.diff(speeds) / np.diff(times)
-    vehicles, warnings = scenario.vehicles, []
+    spans = np.diff(times)
+    accel = np.diff(speeds) / spans
+    vehicles = scenario.vehicles
+    warnings = []
     for key, asked, what, unit in (
         ("max_accel", accel, "an acceleration of", "m/s²"),
         ("max_brake", -accel, "braking at", "m/s²"),
@@ -82,6 +89,23 @@ def trace_warnings(scenario: Scenario) -> list[str]:
     return [f"leader.trace: {warning}" for warning in warnings]
 
 
+def demand_warnings(scenario: Scenario) -> list[str]:
+    """Return a warning for each of SUMO's route files whose drivers all come too late."""
+    if (traffic := scenario.traffic) is None:
+        return []
+    end = traffic.warm_up + step_count(scenario) * scenario.step
+    warnings = []
+    for path in traffic.route_files:
+        with suppress(OSError, InputError):  # Whether the file is sound is for SUMO to say.
+            first = first_departure(Path(path))
+            if first is not None and first >= end:
+                warnings.append(
+                    f"traffic.route_files: the first driver of {path} departs at {first:g} s, but "
+                    f"the run ends at {end:g} s of SUMO's time; set traffic.warm_up above {first:g}"
+                )
+    return warnings
+
+
 def warn(scenarios: Iterable[Scenario]) -> None:
     """Print each warning once."""
     scenarios = list(scenarios)
@@ -89,7 +113,7 @@ def warn(scenarios: Iterable[Scenario]) -> None:
         f"{key}: has no effect, since {reason}"
         for key, reason in keys_with_no_effect(scenarios).items()
     ]
-    for warning in dict.fromkeys(
-        [*warnings, *(text for one in scenarios for text in trace_warnings(one))]
-    ):
+    for scenario in scenarios:
+        warnings += trace_warnings(scenario) + demand_warnings(scenario)
+    for warning in dict.fromkeys(warnings):
         print(f"warning: {warning}", file=sys.stderr)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,13 +11,28 @@ from aoi_dmpc_ros.signals import Array
 
 _RIGHT_OF_WAY = ("M", "O")
 """SUMO's states of a connection at which no one has to stop or yield."""
-_SLOWING, _EARLY = 0.5, 6.0
-"""A lower speed limit is approached at this many m/s^2, and reached this many seconds early."""
+_SIGNALLED_RIGHT_OF_WAY = ("G", "O")
+"""The same among a signal's aspects: green with priority, and switched off with priority."""
+_SLOWING = 0.5
+"""m/s^2 at which a lower speed limit is approached: about what a lorry loses by coasting."""
+_EARLY = 6.0
+"""Seconds before its sign at which a lower limit is aimed for, since the leader lags its goal."""
+
+
+class NextLane(NamedTuple):
+    """The lane beside the platoon's."""
+
+    route: "Route"
+    """From there on to the end."""
+    sideways: float
+    """How far to the left it lies, m."""
+    has_higher_index: bool
+    """SUMO counts lanes from the kerb, and calls this side "left" in left-hand traffic too."""
 
 
 @dataclass(frozen=True)
 class Route:
-    """A chain of lanes that needs no change of lane. Positions are the plant's, in m."""
+    """Lanes that lead into one another, with no change of lane. Positions are the plant's, in m."""
 
     edges: tuple[str, ...]
     lanes: tuple[str, ...]
@@ -47,34 +62,39 @@ class Route:
         across = -sideways * math.sin(heading), sideways * math.cos(heading)
         return float(x[1] + across[0]), float(y[1] + across[1]), float(z[1]), heading
 
-    def beside(self, index: int, side: int) -> tuple["Route", float] | None:
-        """Return the way on from the left (1) or right (-1) of a lane, and how far to the left it is.
+    def beside(self, index: int, side: int) -> NextLane | None:
+        """Return the lane to the left (1) or right (-1) of the one with this index.
 
         There is none inside a junction, or if that lane does not lead to the route's end.
         """
         lane = self.net.getLane(self.lanes[index])
-        if (edge := lane.getEdge().getID()) not in self.edges:
+        edge = lane.getEdge()
+        if edge.getID() not in self.edges or edge.getLaneNumber() == 1:
             return None
-        edges = [*map(self.net.getEdge, self.edges[self.edges.index(edge) :])]
+        edges = [*map(self.net.getEdge, self.edges[self.edges.index(edge.getID()) :])]
+        outward = -side if _kerb_is_on_the_left(edge) else side
         try:
-            lanes = _chain(self.net, edges, lane.getIndex() + side, self.vehicle_class)
+            lanes = _lanes_along(self.net, edges, lane.getIndex() + outward, self.vehicle_class)
         except InputError:
             return None
-        way = _route(self.net, lanes, self.vehicle_class, self.starts[index], self.surroundings)
-        return way, side * (lane.getWidth() + lanes[0].getWidth()) / 2.0
+        return NextLane(
+            _route(self.net, lanes, self.vehicle_class, self.starts[index], self.surroundings),
+            sideways=side * (lane.getWidth() + lanes[0].getWidth()) / 2.0,
+            has_higher_index=outward > 0,
+        )
 
     def allowed_speed(self, position: float, length: float) -> float:
         """Return the speed that obeys the limits under a vehicle, and meets those ahead gently."""
         first = self.lane_at(position - length)
         limits = self.limits[first:]
-        way = np.maximum(self.starts[first:-1] - position - _EARLY * limits, 0.0)
-        return float(np.sqrt(limits**2 + 2.0 * _SLOWING * way).min())
+        distances = np.maximum(self.starts[first:-1] - position - _EARLY * limits, 0.0)
+        return float(np.sqrt(limits**2 + 2.0 * _SLOWING * distances).min())
 
     def grades(self) -> Array:
         """Return rows of a position and the grade there, without those that add nothing."""
-        steps = np.diff(self.points, axis=0)
-        grade = steps[:, 3] / np.maximum(np.hypot(steps[:, 1], steps[:, 2]), 1e-3)
-        rows = np.column_stack([self.points[:-1, 0] + steps[:, 0] / 2.0, grade])
+        along, east, north, up = np.diff(self.points, axis=0).T
+        grade = up / np.maximum(np.hypot(east, north), 1e-3)
+        rows = np.column_stack([self.points[:-1, 0] + along / 2.0, grade])
         changes = np.diff(grade) != 0.0
         return rows[np.append(True, changes) | np.append(changes, True)]
 
@@ -100,44 +120,74 @@ def _through(net: Any, connection: Any) -> list[Any]:
     return [*lanes, connection.getToLane()]
 
 
-def _chain(net: Any, edges: list[Any], start: int | None, vehicle_class: str) -> list[Any]:
-    """Return the lanes that lead along all edges from the lane ``start``, or else the rightmost."""
-    chains = [
+def _kerb_is_on_the_left(edge: Any) -> bool:
+    """Return whether lane 1 lies to the right of lane 0, as it does in left-hand traffic."""
+    kerbside, outer = (np.array(edge.getLane(index).getShape()) for index in (0, 1))
+    forward = kerbside[1] - kerbside[0]
+    leftward = np.array([-forward[1], forward[0]])
+    return bool((outer[0] - kerbside[0]) @ leftward < 0.0)
+
+
+def _has_right_of_way(net: Any, connection: Any) -> bool:
+    """Return whether no one ever has to stop or yield at a connection.
+
+    At a signal, the connection's own state counts only while the signal is off.
+    """
+    if not connection.getTLSID():
+        return connection.getState() in _RIGHT_OF_WAY
+    programs = list(net.getTLS(connection.getTLSID()).getPrograms().values())
+    if not programs:  # A level crossing, which trains switch.
+        return False
+    if programs[-1].getType() == "off":
+        return connection.getState() in _RIGHT_OF_WAY
+    index = connection.getTLLinkIndex()
+    aspects = {phase.state[index : index + 1] for phase in programs[-1].getPhases()}
+    return aspects <= {*_SIGNALLED_RIGHT_OF_WAY}
+
+
+def _lanes_along(net: Any, edges: list[Any], start: int | None, vehicle_class: str) -> list[Any]:
+    """Return the lanes that lead along all edges from the lane ``start``, or else the lowest."""
+    candidates = [
         [lane]
         for lane in edges[0].getLanes()
         if start in (None, lane.getIndex()) and lane.allows(vehicle_class)
     ]
-    if not chains:
+    if not candidates:
         raise InputError(
             f"traffic.lane: edge {edges[0].getID()!r} has no such lane open to a {vehicle_class}"
         )
     for edge in edges[1:]:
-        ways = [
-            (chain, link)
-            for chain in chains
-            for link in chain[-1].getOutgoing()
-            if link.getTo() is edge and link.getToLane().allows(vehicle_class)
+        onward = [
+            (lanes, connection)
+            for lanes in candidates
+            for connection in lanes[-1].getOutgoing()
+            if connection.getTo() is edge and connection.getToLane().allows(vehicle_class)
         ]
         reached: dict[str, list[Any]] = {}
-        for chain, link in ways:
-            if link.getState() in _RIGHT_OF_WAY:
-                reached.setdefault(link.getToLane().getID(), chain + _through(net, link))
+        for lanes, connection in onward:
+            if _has_right_of_way(net, connection):
+                reached.setdefault(
+                    connection.getToLane().getID(), lanes + _through(net, connection)
+                )
         if not reached:
-            need = "stop or give way" if ways else "change lanes"
+            need = "change lanes"
+            if onward:
+                signal = onward[0][1].getTLSID()
+                need = f"obey the signal {signal!r}" if signal else "stop or give way"
             raise InputError(
-                f"traffic.route: to get from lane {chains[0][-1].getID()!r} onto edge "
+                f"traffic.route: to get from lane {candidates[0][-1].getID()!r} onto edge "
                 f"{edge.getID()!r} the platoon would have to {need}, which it cannot; "
                 "choose another route or traffic.lane"
             )
-        chains = list(reached.values())
-    return chains[0]
+        candidates = list(reached.values())
+    return candidates[0]
 
 
 def _points(lane: Any, start: float) -> Array:
     """SUMO spreads a lane's stated length evenly over its shape."""
     shape = np.array(lane.getShape3D())
-    way = np.append(0.0, np.linalg.norm(np.diff(shape, axis=0), axis=1).cumsum())
-    return np.column_stack([start + way * lane.getLength() / max(way[-1], 1e-9), shape])
+    along = np.append(0.0, np.linalg.norm(np.diff(shape, axis=0), axis=1).cumsum())
+    return np.column_stack([start + along * lane.getLength() / max(along[-1], 1e-9), shape])
 
 
 def _route(
@@ -150,14 +200,14 @@ def _route(
     starts = begins_at + np.cumsum([0.0, *(one.getLength() for one in lanes)])
     points = np.vstack([_points(one, start) for one, start in zip(lanes, starts, strict=False)])
     return Route(
-        tuple(one.getEdge().getID() for one in lanes if not one.getEdge().getFunction()),
-        tuple(one.getID() for one in lanes),
-        starts,
-        np.array([one.getSpeed() for one in lanes]),
-        points[np.append(True, np.diff(points[:, 0]) > 1e-6)],
-        surroundings,
-        net,
-        vehicle_class,
+        edges=tuple(one.getEdge().getID() for one in lanes if not one.getEdge().getFunction()),
+        lanes=tuple(one.getID() for one in lanes),
+        starts=starts,
+        limits=np.array([one.getSpeed() for one in lanes]),
+        points=points[np.append(True, np.diff(points[:, 0]) > 1e-6)],
+        surroundings=surroundings,
+        net=net,
+        vehicle_class=vehicle_class,
     )
 
 
@@ -169,14 +219,14 @@ def read_route(
 
     try:
         with open(path, "rb"):  # sumolib would take a missing file's name for a URL.
-            net = sumolib.net.readNet(path, withInternal=True, lxml=False)
+            net = sumolib.net.readNet(path, withInternal=True, withLatestPrograms=True, lxml=False)
     except OSError as error:
         raise InputError(f"traffic.net: {path}: cannot be read: {error.strerror}") from None
     except Exception as error:
         raise InputError(f"traffic.net: {path}: is not a SUMO network: {error}") from None
     if not net.getEdges():
         raise InputError(f"traffic.net: {path}: is not a SUMO network: it has no edges")
-    lanes = _chain(net, _edges(net, *ends, vehicle_class), lane, vehicle_class)
+    lanes = _lanes_along(net, _edges(net, *ends, vehicle_class), lane, vehicle_class)
     surroundings = tuple(
         (np.array(one.getShape()), one.getWidth())
         for edge in net.getEdges()

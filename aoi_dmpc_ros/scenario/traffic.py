@@ -23,7 +23,7 @@ class Traffic(Section):
     lane: int | None = Field(
         None,
         ge=0,
-        description="Its lane on the first edge, from 0 at the right. By default the rightmost "
+        description="Its lane on the first edge, from 0 at the kerb. By default the lowest "
         "that leads to the end.",
     )
     vehicles_per_hour: float | None = Field(

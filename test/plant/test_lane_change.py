@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import called, command, simulate
+from helpers import SCENARIOS, called, command, simulate, summary
 
 from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.scenario.load import load_scenario
@@ -14,6 +14,11 @@ pytestmark = pytest.mark.engines
 QUICK = {"step": 0.25, "controller.horizon": 10, "vehicles.count": 3}
 EMPTY = QUICK | {"traffic.vehicles_per_hour": None}
 OURS = [f"aoi_dmpc.{number}" for number in (1, 2, 3)]
+SUMO = SCENARIOS / "sumo"
+CAR_FOLLOWING_MODELS = [
+    "ACC", "BKerner", "CACC", "CC", "Daniel1", "EIDM", "IDM", "IDMM", "Krauss", "KraussOrig1",
+    "KraussPS", "KraussX", "PWagner2009", "SmartSK", "W99", "Wiedemann",
+]  # fmt: skip
 
 
 @pytest.fixture
@@ -107,3 +112,54 @@ def test_the_room_ahead_allows_for_weak_brakes(libsumo, tmp_path, place, model):
     _, metrics = simulate("motorway", EMPTY | keys)
     assert not metrics["recoveries"] and not metrics["limited"]
     assert place < 650 or "lane_changes" in metrics
+
+
+def test_it_changes_lanes_ahead_of_a_driver_with_cacc(libsumo, tmp_path):
+    result = command(tmp_path, "run", SUMO / "cacc_lane_change.yaml", "--out", "out")
+    assert result.returncode == 0, result.stderr
+    assert summary(tmp_path / "out")["complete"]
+
+
+def beside_a_driver(folder, model, place, keys):
+    """Return a loop of two vehicles, with a driver at ``place`` m in lane 1. Our tail is at 100 m."""
+    (folder / "own.rou.xml").write_text(
+        f"""<routes><vType id="kind" carFollowModel="{model}" maxSpeed="20" lanesCount="2"
+        lcKeepRight="0" lcSpeedGain="0"/><vehicle id="driver" type="kind" depart="0" departLane="1"
+        departPos="{place}" departSpeed="20"><route edges="road"/></vehicle></routes>"""
+    )
+    keys = keys | {"traffic.route_files": [str(folder / "own.rou.xml")], "duration": 0.6}
+    return Loop(load_scenario(SUMO / "cacc_lane_change.yaml", keys))
+
+
+@pytest.mark.parametrize("model", CAR_FOLLOWING_MODELS)
+@pytest.mark.parametrize(("place", "sideways"), [(10, 3.2), (97, 0.0)], ids=["far", "close"])
+def test_each_model_of_driver_is_left_its_gap(libsumo, tmp_path, model, place, sideways):
+    *_, last = beside_a_driver(tmp_path, model, place, {})
+    assert libsumo.vehicle.getLaneID("driver") == "road_1"
+    assert last.after.sideways == pytest.approx(sideways)
+    assert not last.after.sumo_collisions
+
+
+def test_sumos_model_of_trains_ends_the_run_in_order(libsumo, tmp_path):
+    with pytest.raises(InputError, match="SUMO refuses"):
+        list(beside_a_driver(tmp_path, "Rail", 10, {}))
+
+
+@pytest.mark.parametrize(
+    ("side", "place", "moves"), [("right", 10, True), ("right", 97, False), ("left", 10, False)]
+)
+def test_in_left_hand_traffic_the_sides_are_the_drivers(libsumo, tmp_path, side, place, moves):
+    # As netconvert --lefthand lays a road out. It runs along x, so y points to the left.
+    text = (SUMO / "straight.net.xml").read_text().replace(",-", ",")
+    (tmp_path / "left.net.xml").write_text(text.replace("<net ", '<net lefthand="true" '))
+    keys = {
+        "traffic.net": str(tmp_path / "left.net.xml"),
+        "manoeuvres": [{"at": 0.3, "lane": side}],
+    }
+    loop = beside_a_driver(tmp_path, "Krauss", place, keys)
+    *_, last = loop
+    route = build_route(load_scenario(SUMO / "cacc_lane_change.yaml", keys))
+    _, our_y, *_ = route.pose(last.after.states[0][0], 4.0, last.after.sideways)
+    _, sumos_y = libsumo.vehicle.getPosition(OURS[0])
+    assert our_y == pytest.approx(1.6 if moves else 4.8)
+    assert sumos_y == pytest.approx(our_y)

@@ -7,9 +7,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import command, simulate, summary, trace
+from helpers import SCENARIOS, command, simulate, summary, trace
 
 from aoi_dmpc_ros.errors import InputError, PlatoonError
+from aoi_dmpc_ros.report.data_files import demand_warnings
 from aoi_dmpc_ros.scenario.load import load_scenario
 from aoi_dmpc_ros.simulation.assembly.traffic import build_route
 from aoi_dmpc_ros.simulation.loop import Loop
@@ -170,3 +171,32 @@ def test_poses_and_pictures_are_those_of_the_real_road(libsumo):
     front = (complex(*truth.others[nearest, :2]) - complex(x, y)) * np.exp(-1j * heading)
     assert drawn[-1 - nearest][:, 0].max() == pytest.approx(front.real, abs=0.3)
     assert len(Markers("platoon").message(shapes).markers) == len(shapes)
+
+
+@pytest.mark.parametrize("name", ["check", "run"])
+def test_demand_that_begins_after_the_run_draws_a_warning(libsumo, tmp_path, name):
+    result = command(tmp_path, name, SCENARIOS / "sumo" / "late_demand.yaml", "--set", "duration=1")
+    assert result.returncode == 0
+    assert "departs at 25200 s" in result.stderr
+    assert "set traffic.warm_up above 25200" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("demand", "warm_up", "is_late"),
+    [
+        ('<trip id="a" depart="100" from="wide" to="end"/>', 0.0, True),
+        ('<trip id="a" depart="100" from="wide" to="end"/>', 99.0, False),
+        ('<vehicle id="a" depart="0:00:01"><route edges="wide"/></vehicle>', 0.0, False),
+        ('<trip id="a" depart="1:00:00:01" from="wide" to="end"/>', 0.0, True),
+        ('<flow id="a" end="9" number="9" from="wide" to="end"/>', 0.0, False),
+        ('<interval begin="60" end="99"><flow id="a" number="9" from="wide"/></interval>', 0.0, True),
+        ('<vType id="a"/>', 0.0, False),
+    ],
+)  # fmt: skip
+def test_the_warning_comes_just_when_sumo_shows_no_one(libsumo, tmp_path, demand, warm_up, is_late):
+    keys = own_traffic(tmp_path, demand) | {"traffic.warm_up": warm_up, "duration": 3.0}
+    scenario = load_scenario("motorway", keys)
+    assert bool(demand_warnings(scenario)) == is_late
+    list(Loop(scenario))
+    is_empty = libsumo.vehicle.getIDCount() == scenario.count
+    assert is_empty == (is_late or demand.startswith("<vType"))

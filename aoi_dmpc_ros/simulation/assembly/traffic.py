@@ -22,6 +22,7 @@ from aoi_dmpc_ros.signals import Array, Measurement
 _BEHIND_THE_TAIL = 100.0
 """Metres of the route that lie behind the platoon at the start, in which other drivers enter."""
 _LORRY_FROM = 7.0
+"""A platoon with a vehicle this long, in m, may use only the lanes that are open to lorries."""
 
 
 def _vehicle_class(scenario: Scenario) -> str:
@@ -30,8 +31,9 @@ def _vehicle_class(scenario: Scenario) -> str:
 
 @lru_cache(maxsize=4)
 def _route(
-    version: float, net: str, ends: tuple[str, str], lane: int | None, kind: str, start: float
+    modified: float, net: str, ends: tuple[str, str], lane: int | None, kind: str, start: float
 ) -> Route:
+    """Read a route, and again only if the network file was ``modified`` since."""
     return read_route(net, ends, lane, kind, start)
 
 
@@ -42,10 +44,11 @@ def build_route(scenario: Scenario) -> Route | None:
     if not all(map(importlib.util.find_spec, ("libsumo", "sumolib"))):
         advice = how_to_install("libsumo", "sumolib", "traci", "sumo-data")
         raise InputError(f"traffic: needs SUMO; {advice}")
-    vehicles, ends = scenario.platoon, (traffic.route["from"], traffic.route["to"])
+    vehicles = scenario.platoon
+    ends = traffic.route["from"], traffic.route["to"]
     start = float(vehicles.positions[-1] - vehicles.each("length")[-1]) - _BEHIND_THE_TAIL
-    version = os.path.getmtime(traffic.net) if os.path.exists(traffic.net) else 0.0
-    return _route(version, traffic.net, ends, traffic.lane, _vehicle_class(scenario), start)
+    modified = os.path.getmtime(traffic.net) if os.path.exists(traffic.net) else 0.0
+    return _route(modified, traffic.net, ends, traffic.lane, _vehicle_class(scenario), start)
 
 
 def grades(scenario: Scenario) -> Array:
@@ -60,9 +63,11 @@ def require_long_route(
     scenario: Scenario, profile: Profile, leader: Body, speed: float, steps: int
 ) -> None:
     """Refuse a route whose end the leader would reach on an empty road."""
-    route, position, period = build_route(scenario), 0.0, scenario.step
-    for step in range(steps if route else 0):
-        assert route is not None
+    if (route := build_route(scenario)) is None:
+        return
+    period = scenario.step
+    position = 0.0
+    for step in range(steps):
         goal = profile(Measurement(step, np.array([position, speed, 0.0])), 1)
         wanted = speed + period * goal.inputs[0, 0] if goal.states is None else goal.states[1, 1]
         wanted = min(max(wanted, 0.0), route.limits[route.lane_at(position)])
@@ -85,17 +90,25 @@ def build_strangers(
     step, traffic = scenario.step, scenario.traffic
     if traffic is not None and (route := build_route(scenario)):
         demand = Demand(traffic.vehicles_per_hour or 0.0, traffic.route_files, traffic.warm_up)
-        platoon = _vehicle_class(scenario), bodies, states
-        return SumoStrangers(traffic.net, route, demand, platoon, step, scenario.seed, room)
+        return SumoStrangers(
+            traffic.net,
+            route,
+            demand,
+            bodies=bodies,
+            states=states,
+            step=step,
+            seed=scenario.seed,
+            room=room,
+        )
     scripts = [
         Script(
-            max(first_step(one.at, step), 1),
-            math.inf if one.until is None else first_step(one.until, step),
-            one.ahead_of,
-            one.gap,
-            one.length,
-            one.speed,
-            Timeline(
+            start=max(first_step(one.at, step), 1),
+            end=math.inf if one.until is None else first_step(one.until, step),
+            ahead_of=one.ahead_of,
+            gap=one.gap,
+            length=one.length,
+            speed=one.speed,
+            accelerations=Timeline(
                 tuple(first_step(event.at, step) for event in one.events),
                 tuple(event.accel for event in one.events),
             ),

@@ -20,6 +20,7 @@ from aoi_dmpc_ros.signals import (
     Measurement,
     Packet,
     PromisedPath,
+    StrangerCollision,
     Truth,
 )
 
@@ -55,7 +56,12 @@ def truth_message(truth: Truth, period: float, applied: Sequence[msg.Command]) -
         sumo_collisions=truth.sumo_collisions,
         sideways=truth.sideways,
         unfinished=[*truth.unfinished],
+        stranger_collisions=[number for row in truth.stranger_collisions for number in row],
     )
+
+
+def _stranger_collisions(values: Sequence[int]) -> tuple[StrangerCollision, ...]:
+    return tuple(StrangerCollision(*values[at : at + 4]) for at in range(0, len(values) - 3, 4))
 
 
 def truth(message: msg.PlantState) -> Truth:
@@ -75,6 +81,7 @@ def truth(message: msg.PlantState) -> Truth:
         np.array(message.others[: len(message.others) // 4 * 4], dtype=float).reshape(-1, 4),
         message.sumo_collisions,
         message.sideways,
+        _stranger_collisions(message.stranger_collisions),
     )
 
 
@@ -95,6 +102,7 @@ def measurement_message(measurement: Measurement, period: float = 0.0) -> msg.Ve
         manoeuvre=measurement.manoeuvre,
         awaits=measurement.awaits,
         leads=measurement.leads,
+        head=measurement.head,
     )
 
 
@@ -117,6 +125,7 @@ def measurement(message: msg.VehicleState) -> Measurement:
         message.manoeuvre,
         message.awaits,
         message.leads,
+        message.head,
     )
 
 

@@ -18,11 +18,13 @@ from aoi_dmpc_ros.signals.common import (
     LinkReport,
     PromisedPath,
     Schedule,
+    StrangerCollision,
     Truth,
 )
 from aoi_dmpc_ros.signals.per_vehicle import Command, Measurement, Packet, Plan
 
 __all__ = [
     "Array", "BoolArray", "Command", "Forecast", "Goal", "IntArray", "LastingAge", "Link",
-    "LinkReport", "Measurement", "Packet", "Plan", "PromisedPath", "Schedule", "Truth",
+    "LinkReport", "Measurement", "Packet", "Plan", "PromisedPath", "Schedule",
+    "StrangerCollision", "Truth",
 ]  # fmt: skip

@@ -20,6 +20,17 @@ class Link(NamedTuple):
     receiver: int
 
 
+class StrangerCollision(NamedTuple):
+    """A scripted stranger first touches what is ahead of it. Strangers count from 1."""
+
+    step: int
+    stranger: int
+    into_vehicle: int
+    """The vehicle of the platoon that it hit, or 0."""
+    into_stranger: int
+    """Or else the other stranger."""
+
+
 @dataclass(frozen=True)
 class Truth:
     """The plant at the start of a step. No controller sees this."""
@@ -49,6 +60,8 @@ class Truth:
     sumo_collisions: int = 0
     sideways: float = 0.0
     """How far changes of lane have taken the platoon to the left of its first lane, m."""
+    stranger_collisions: tuple[StrangerCollision, ...] = ()
+    """All so far."""
 
 
 @dataclass(frozen=True)

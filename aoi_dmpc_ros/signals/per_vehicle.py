@@ -34,16 +34,19 @@ class Measurement:
     manoeuvre: int
     awaits: int
     leads: bool
+    head: int
+    """The vehicle that PATH's law takes for its leader now. 0 leaves it at that of the start."""
 
     def __init__(
         self, step: int, state: Array, ahead: int = 0, next_ahead: int = 0,
         range: float = math.nan, range_rate: float = math.nan, applied: Array = _NO_INPUT,
         backup: Array = _NO_INPUTS, stranger: int = 0, manoeuvre: int = 0, awaits: int = 0,
-        leads: bool = False,
+        leads: bool = False, head: int = 0,
     ) -> None:  # fmt: skip
         self.step, self.state, self.ahead, self.next_ahead = step, state, ahead, next_ahead
         self.range, self.range_rate, self.applied, self.backup = range, range_rate, applied, backup
         self.stranger, self.manoeuvre, self.awaits, self.leads = stranger, manoeuvre, awaits, leads
+        self.head = head
 
 
 @dataclass(init=False)

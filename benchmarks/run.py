@@ -1,5 +1,9 @@
-"""Runs the benchmarks named on the command line, or all of them. Each is a module beside this one."""
+"""Runs the benchmarks named on the command line, or all of them. Each is a module beside this one.
 
+With --write, they also rewrite their tables and pictures in docs/.
+"""
+
+import argparse
 import importlib
 import os
 import platform
@@ -12,13 +16,18 @@ HERE = Path(__file__).resolve().parent
 def main() -> None:
     """Print each benchmark's figures."""
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    sys.path.append(
-        str(HERE.parent / "test" / "support")
-    )  # The tests' random trials serve here at full size.
+    # The tests' random trials serve here at full size.
+    sys.path.append(str(HERE.parent / "test" / "support"))
     known = sorted(path.stem for path in HERE.glob("*.py") if path.stem not in ("run", "common"))
-    if unknown := set(sys.argv[1:]) - set(known):
-        sys.exit(f"unknown benchmark {min(unknown)}; choose from {', '.join(known)}")
-    names, sys.argv[1:] = sys.argv[1:] or known, []
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(known))
+    parser.add_argument("--write", action="store_true")
+    given = parser.parse_args()
+    if unknown := set(given.names) - set(known):
+        parser.error(f"unknown benchmark {min(unknown)}; choose from {', '.join(known)}")
+    names = given.names or known
+    sys.argv[1:] = []  # Some benchmarks read arguments of their own when they are run directly.
+    importlib.import_module("common").writes_docs = given.write
     if "least_gap" in names and os.environ.get("AOI_DMPC_COMPILED") != "0":
         print("least_gap is left out: it plants faults, which needs AOI_DMPC_COMPILED=0")
         names.remove("least_gap")

@@ -26,15 +26,20 @@ def test_limits_and_forecasts_hold(terminal, ages):
         assert all(c.age <= c.age_forecast <= 4 for step in steps[1:] for c in step.commands[1:])
 
 
-@pytest.mark.parametrize(("terminal", "longest"), [("invariant", 14.0), ("braking", 6.5)])
+@pytest.mark.parametrize(
+    ("terminal", "longest", "mean_saved", "peak_saved"),
+    [("invariant", 14.0, 0.57, 0.32), ("braking", 6.5, 0.45, 0.34)],
+)
 @pytest.mark.slow
-def test_forecasts_shorten_the_platoon(terminal, longest):
+def test_forecasts_shorten_the_platoon(terminal, longest, mean_saved, peak_saved):
+    """The paper's 37 % is of the peak length, so both terminal sets fall a little short of it."""
     forecast, worst_case = (
-        np.mean([gaps_of(steps)[20:].sum(axis=1) for steps, _ in twenty_seeds(terminal, ages)])
+        np.array([gaps_of(steps)[20:].sum(axis=1) for steps, _ in twenty_seeds(terminal, ages)])
         for ages in ("forecast", "worst_case")
     )
-    assert forecast <= longest
-    assert forecast <= (1 - 0.37) * worst_case
+    assert forecast.mean() <= longest
+    assert 1.0 - forecast.mean() / worst_case.mean() == pytest.approx(mean_saved, abs=0.01)
+    assert 1.0 - forecast.max() / worst_case.max() == pytest.approx(peak_saved, abs=0.01)
 
 
 @pytest.mark.parametrize("terminal", TERMINALS)

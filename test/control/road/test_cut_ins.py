@@ -82,7 +82,7 @@ def test_running_into_a_stranger_is_a_collision():
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
-        ({"gap": 28.0}, r"cut_ins\[0\]: does not fit"),
+        ({"gap": 31.0}, r"cut_ins\[0\]: does not fit"),
         ({"ahead_of": 4}, r"cut_ins\[0\].ahead_of"),
         ({"ahead_of": 1}, r"cut_ins\[0\].gap"),
         ({"more": {"controller.range_sensor": False}}, "controller.range_sensor"),

@@ -109,21 +109,19 @@ class PlantNode(PlatoonNode):
             self._advance()
 
     def _advance(self) -> None:
-        if self._plant.truth.step < self._steps:
-            heard, self._commands = self._commands, {}
-            self._applied = [
-                convert.command(heard[index])
-                if index in heard
-                else stand_in(self._plant, index, last)
-                for index, last in enumerate(self._applied or [None] * self.scenario.count)
-            ]
-            self._plant.advance(self._applied)
-            self._publish(
-                [
-                    heard.get(n) or convert.command_message(one)
-                    for n, one in enumerate(self._applied)
-                ]
-            )
+        if self._plant.truth.step >= self._steps:
+            return
+        heard, self._commands = self._commands, {}
+        asked = [
+            convert.command(heard[index]) if index in heard else stand_in(self._plant, index, last)
+            for index, last in enumerate(self._applied or [None] * self.scenario.count)
+        ]
+        self._applied = self._plant.advance(asked)
+        messages = []
+        for index, command in enumerate(self._applied):
+            is_as_heard = index in heard and command is asked[index]
+            messages.append(heard[index] if is_as_heard else convert.command_message(command))
+        self._publish(messages)
 
     def _is_sensed(self, index: int) -> bool:
         """Return whether a vehicle's measurement is good enough to plan with."""

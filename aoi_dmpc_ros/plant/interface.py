@@ -15,8 +15,8 @@ class Plant(Protocol):
     truth: Truth
     measurements: list[Measurement]
 
-    def advance(self, commands: Sequence[Command]) -> None:
-        """Apply one command per vehicle for a step."""
+    def advance(self, commands: Sequence[Command]) -> list[Command]:
+        """Apply one command per vehicle for a step, and return them as cut to the limits."""
 
     def unattended_input(self, index: int) -> Array:
         """Return what a vehicle applies when it has no command."""

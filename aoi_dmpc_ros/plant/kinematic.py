@@ -11,7 +11,7 @@ from aoi_dmpc_ros.motion import Body, Path, State, least_distance
 from aoi_dmpc_ros.plant.dynamics import Dynamics
 from aoi_dmpc_ros.plant.lane import Lane
 from aoi_dmpc_ros.plant.sensors import Sensors
-from aoi_dmpc_ros.plant.strangers import Strangers
+from aoi_dmpc_ros.plant.strangers import ScriptedStrangers, Strangers
 from aoi_dmpc_ros.signals import Array, Command, Measurement, Truth
 
 
@@ -35,23 +35,25 @@ class KinematicPlant:
         self._reverses = np.array([body.reverses for body in bodies])
         self._observe(0, None, [np.zeros(0)] * len(bodies), [np.zeros((0, 0))] * len(bodies))
 
-    def advance(self, commands: Sequence[Command]) -> None:
-        """Apply one command per vehicle for a step."""
-        inputs, held, backups = [], [], []
+    def advance(self, commands: Sequence[Command]) -> list[Command]:
+        """Apply one command per vehicle for a step, and return them as cut to the limits."""
+        inputs, applied = [], []
         for n, body in enumerate(self._bodies):
             command, state = commands[n], self._states[n]
-            asked = command.input
-            wish: float = asked.item(0)
+            wish: float = command.input.item(0)
             limited = body.limit(wish, state[1], state[2], self._step)
             inputs.append(limited)
-            held.append(asked if limited == wish else np.array([limited]))
-            backups.append(command.backup)
+            if limited != wish:
+                command = replace(command, input=np.array([limited]))
+            applied.append(command)
         self._states, paths = self._dynamics.move(self._states, inputs)
         least = self._least_gaps(paths)
         if self.strangers is not None:
             self.strangers.advance(self.truth.step + 1, self._states)
         self._lane.update(self.truth.step + 1, commands, self._states)
-        self._observe(self.truth.step + 1, least, held, backups)
+        held = [one.input for one in applied]
+        self._observe(self.truth.step + 1, least, held, [one.backup for one in applied])
+        return applied
 
     def unattended_input(self, index: int) -> Array:
         """Return the input of a vehicle that has no command: full braking."""
@@ -80,6 +82,7 @@ class KinematicPlant:
             Measurement(
                 step, own[n], lane.ahead[n], lane.next_ahead[n], ranges[n], rates[n], held[n],
                 backups[n], sensors.strangers[n], lane.manoeuvre[n], lane.awaits[n], lane.leads[n],
+                lane.head[n],
             )
             for n in range(len(own))
         ]  # fmt: skip
@@ -109,3 +112,5 @@ class KinematicPlant:
                 sumo_collisions=strangers.sumo_collisions,
                 sideways=strangers.sideways,
             )
+        if isinstance(strangers, ScriptedStrangers):
+            self.truth = replace(self.truth, stranger_collisions=strangers.collisions)

@@ -11,7 +11,7 @@ from aoi_dmpc_ros.plant.lineup import Change, Lineup
 from aoi_dmpc_ros.signals import Array, Command
 
 _PROGRESS = np.array([1.0, 0.5, 1.0])
-"""The gains in :meth:`Lane._standing` that count as progress, in m, m/s and m."""
+"""The rises in :meth:`Lane._standing` that count as progress, in m, m/s and m."""
 _AMPLE = np.array([200.0, 0.0, 0.0])
 """Beyond these, more is no progress. So every manoeuvre ends, whatever the vehicles do."""
 
@@ -41,10 +41,15 @@ class Lane:
         links: Collection[tuple[int, int]],
         states: Sequence[State],
         sidestep: Sidestep | None = None,
+        on_path: Collection[int] = (),
     ) -> None:
-        """``links`` are the radio's pairs of sender and receiver."""
-        self._lineup, self._links, self._numbers = lineup, {*links}, range(1, len(states) + 1)
-        self._pending, self._sidestep = deque(enumerate(orders, 1)), sidestep
+        """``links`` are the radio's pairs of sender and receiver. ``on_path`` drive by PATH's law."""
+        self._lineup = lineup
+        self._links = set(links)
+        self._numbers = range(1, len(states) + 1)
+        self._sidestep = sidestep
+        self._on_path = on_path
+        self._pending = deque(enumerate(orders, 1))
         self._given_up: list[int] = []
         self._under_way = False
         self._best, self._progressed = _AMPLE, 0
@@ -68,7 +73,8 @@ class Lane:
             change = self._pending[0][1].change
             if self._is_possible(change):
                 self._show(change)
-                self._under_way, self._best, self._progressed = True, self._standing(states), step
+                self._under_way = True
+                self._best, self._progressed = self._standing(states), step
             else:
                 self._end(given_up=True)
         due = (number for number, order in self._pending if order.start < step)
@@ -100,13 +106,17 @@ class Lane:
         )
 
     def _standing(self, states: Sequence[State]) -> Array:
-        """Return the coming predecessors' least lead and relative speed, and greatest lead, negated."""
-        rows = [
-            np.subtract(states[name - 1], own)[[0, 1, 0]] * (1.0, 1.0, -1.0)
-            for name, own in zip(self.next_ahead, states, strict=True)
-            if name
-        ]
-        return np.min([*rows, _AMPLE], axis=0)
+        """Return three measures of the manoeuvre, of which a rise in any is progress.
+
+        Between a vehicle and its coming predecessor, room may be opening, the speeds may be
+        matching, or the vehicle may be catching up. Each measure is that of the worst pair.
+        """
+        rows = [_AMPLE]
+        for name, own in zip(self.next_ahead, states, strict=True):
+            if name:
+                lead, faster, _ = np.subtract(states[name - 1], own)
+                rows.append(np.array([lead, faster, -lead]))
+        return np.min(rows, axis=0)
 
     def _steps_stalled(self, step: int, states: Sequence[State]) -> int:
         now = self._standing(states)
@@ -114,24 +124,26 @@ class Lane:
             self._best, self._progressed = np.where(gained, now, self._best), step
         return step - self._progressed
 
-    def _end(self, given_up: bool) -> None:
+    def _end(self, *, given_up: bool) -> None:
         number, _ = self._pending.popleft()
-        self._given_up += [number] * given_up
+        if given_up:
+            self._given_up.append(number)
         self._under_way = False
         self._show(None)
 
     def _show(self, change: Change | None) -> None:
         """Set what each vehicle is told: the fields of the same names in ``Measurement``."""
         now, numbers = self._lineup, self._numbers
-        before, after = (
-            {rear: front for front, rear in lineup.pairs}
-            for lineup in (now, now.after(change) if change else now)
-        )
+        then = now.after(change) if change else now
+        before = {rear: front for front, rear in now.pairs}
+        changed = {rear: front for front, rear in then.pairs - now.pairs}
         mover, consenter = (change.mover, now.consenter(change)) if change else (0, 0)
         self.ahead = tuple(before.get(n, 0) for n in numbers)
-        self.next_ahead = tuple(after.get(n, 0) * (after.get(n) != before.get(n)) for n in numbers)
+        self.next_ahead = tuple(changed.get(n, 0) for n in numbers)
         self.manoeuvre = tuple(
             self._pending[0][0] if n in (mover, consenter) else 0 for n in numbers
         )
-        self.awaits = tuple(consenter * (n == mover) for n in numbers)
+        self.awaits = tuple(consenter if n == mover else 0 for n in numbers)
         self.leads = tuple(n > 1 and now.leads(n) for n in numbers)
+        heads = then.path_heads(self._on_path) | now.path_heads(self._on_path)
+        self.head = tuple(heads.get(n, 0) for n in numbers)

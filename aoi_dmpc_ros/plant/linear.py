@@ -39,14 +39,15 @@ class LinearPlant:
         self._luck = [np.random.default_rng([seed, _NOISE, i]) for i in range(len(systems))]
         self._observe(0, tuple(system.initial for system in systems))
 
-    def advance(self, commands: Sequence[Command]) -> None:
-        """Apply one command per subsystem for a step."""
+    def advance(self, commands: Sequence[Command]) -> list[Command]:
+        """Apply one command per subsystem for a step, and return them: none is cut."""
         moves = zip(self._systems, self.truth.states, commands, self._luck, strict=True)
         states = (
             system.A @ state + system.B @ command.input + luck.uniform(*system.noise)
             for system, state, command, luck in moves
         )
         self._observe(self.truth.step + 1, tuple(x.clip(-_LARGEST, _LARGEST) for x in states))
+        return list(commands)
 
     def unattended_input(self, index: int) -> Array:
         """Return the input of a subsystem that has no command: zero."""

@@ -1,6 +1,6 @@
 """Who drives behind whom, and what each kind of manoeuvre makes of that."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -39,6 +39,20 @@ class Lineup(NamedTuple):
     def leads(self, vehicle: int) -> bool:
         """Return whether a vehicle heads a platoon."""
         return vehicle == self.order[0] or vehicle in self.heads
+
+    def path_heads(self, on_path: Collection[int]) -> dict[int, int]:
+        """Return the head of each vehicle in the lane that is ``on_path``, so drives by PATH's law.
+
+        It is the nearest one ahead that does not. The law assumes that all vehicles up to the head
+        keep constant gaps, and one that comes to lead a platoon never drives by it.
+        """
+        heads, head = {}, 0
+        for vehicle in self.order:
+            if vehicle in on_path:
+                heads[vehicle] = head
+            else:
+                head = vehicle
+        return heads
 
     def objection(self, change: Change) -> tuple[str, str] | None:
         """Return the key that makes a manoeuvre impossible now and what it must be, if there is one."""

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -17,6 +18,7 @@ _MOST_LINES, _MOST_AGE_PANELS = 10, 3
 
 
 def _some(indices: list[int], most: int) -> list[int]:
+    """Return at most so many of the indices, evenly spread."""
     picks = np.linspace(0, len(indices) - 1, min(most, len(indices))).round()
     return [indices[int(pick)] for pick in picks]
 
@@ -25,12 +27,15 @@ def _ages(axes: Axes, k: Array, steps: list[Step], index: int, noun: str) -> Non
     commands = [step.commands[index] for step in steps]
     forecast = np.array([command.age_forecast for command in commands], dtype=float)
     age = np.array([command.age for command in commands], dtype=float)
+    planned = np.array([command.planned_age for command in commands], dtype=float)
     axes.fill_between(
-        k, forecast, step="post", color="#f6cdbb", edgecolor="#da5319", label="forecast"
+        k, forecast, step="post", color="#f6cdbb", edgecolor="#da5319", label="one-step forecast"
     )
     axes.fill_between(k, age, step="post", color="#0072be", linewidth=0, label="true age")
+    if not np.isnan(planned).all():
+        axes.step(k, planned, where="post", color="black", linewidth=1.2, label="sizes the gap")
     axes.set_ylabel(f"Age at\n{noun} {index + 1}")
-    axes.set_ylim(0.5, np.nanmax([*forecast, *age]) + 0.5)
+    axes.set_ylim(0.5, np.nanmax([*forecast, *age, *planned]) + 0.5)
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
 
 
@@ -41,9 +46,8 @@ def _general_panels(scenario: Scenario, steps: list[Step]) -> dict[str, Array]:
     )
     panels, room = {}, np.array([step.before.least_gaps for step in steps])
     for index in _some(list(range(len(names))), _MOST_LINES):
-        panels[f"{'State' if names[index][0] == 'x' else 'Input'} {names[index]}"] = cells[
-            :, :, index
-        ]
+        kind = "State" if names[index].startswith("x") else "Input"
+        panels[f"{kind} {names[index]}"] = cells[:, :, index]
     return panels if np.isnan(room).all() else panels | {"Room to the\nstate limits": room}
 
 
@@ -83,16 +87,36 @@ def _panels(scenario: Scenario, k: Array, steps: list[Step]) -> dict[str, Array]
     }
 
 
+def _legend(panels: list[Axes]) -> None:
+    """Explain the lines of all these panels above the first."""
+    lines: dict[str, Artist] = {}
+    for axes in panels:
+        handles, labels = axes.get_legend_handles_labels()
+        lines.update(zip(labels, handles, strict=True))
+    if lines:
+        panels[0].legend(
+            handles=list(lines.values()),
+            loc="lower center",
+            bbox_to_anchor=(0.5, 1.0),
+            ncols=5,
+            frameon=False,
+        )
+
+
 def save_plot(scenario: Scenario, steps: list[Step], path: Path) -> None:
     """Save ages against forecasts, distances, speeds and inputs as a PNG."""
     k = np.array([step.before.step for step in steps], dtype=float)
     everyone = list(range(scenario.count))
     listeners = [i for i in everyone if any(step.commands[i].age for step in steps)]
-    listeners, panels = _some(listeners, _MOST_AGE_PANELS), _panels(scenario, k, steps)
+    listeners = _some(listeners, _MOST_AGE_PANELS)
+    panels = _panels(scenario, k, steps)
     heights = [1.0] * len(listeners) + [3.0] + [1.7] * (len(panels) - 1)
-    noun, planar = "system" if scenario.subsystems else "vehicle", _moves_in_a_plane(scenario)
-    figure = Figure(figsize=(8.0 + 6.0 * planar, 1.0 + 0.95 * sum(heights)), layout="constrained")
-    grid = figure.add_gridspec(len(heights), 1 + planar, height_ratios=heights)
+    noun = "system" if scenario.subsystems else "vehicle"
+    planar = _moves_in_a_plane(scenario)
+    figure = Figure(
+        figsize=(14.0 if planar else 8.0, 1.0 + 0.95 * sum(heights)), layout="constrained"
+    )
+    grid = figure.add_gridspec(len(heights), 2 if planar else 1, height_ratios=heights)
     stack = [figure.add_subplot(grid[row, 0]) for row in range(len(heights))]
     for axes in stack[:-1]:
         axes.sharex(stack[-1])
@@ -110,13 +134,8 @@ def save_plot(scenario: Scenario, steps: list[Step], path: Path) -> None:
             )  # fmt: skip
         axes.set_ylabel(label)
         axes.grid(alpha=0.4)
-    for axes in {stack[0], stack[len(listeners)]}:
-        axes.legend(
-            loc="lower center",
-            bbox_to_anchor=(0.5, 1.0),
-            ncols=5,
-            frameon=False,
-        )
+    _legend(stack[: len(listeners)])
+    _legend(stack[len(listeners) :])
     stack[-1].set_xlabel(f"Step k ({scenario.step:g} s each)")
     stack[-1].set_xlim(0, k[-1] + 1)
     figure.align_ylabels()

@@ -13,6 +13,28 @@ from aoi_dmpc_ros.views.live_table import LiveTable
 
 _GROWING = 1.5
 """Between the ``error_growth`` of a steady error, 1, and that of one that grows at a steady rate, 2."""
+_FIGURES = {
+    "min_gap": "gap     least {min_gap:.3g} m, mean {mean_gap:.2f} m",
+    "settled_mean_length": "length  mean {settled_mean_length:.2f} m, "
+    "peak {settled_peak_length:.2f} m, once settled",
+    "rms_accel": "comfort {rms_accel:.2f} m/s² rms, "
+    "hardest braking {peak_brake:.2f} m/s², over the whole run",
+    "settled_rms_accel": "        {settled_rms_accel:.2f} m/s² rms, "
+    "hardest braking {settled_peak_brake:.2f} m/s², once settled",
+    "energy_saving": "energy  {energy_per_km:.3f} kWh/km, "
+    "{energy_saving:.1%} saved against driving alone",
+    "cut_ins": "cut-ins {cut_ins}, {tight_cut_ins} with too little room, "
+    "{broken_promises} broken promises",
+    "unfinished_manoeuvre_indices": "UNFINISHED: manoeuvres {unfinished_manoeuvre_indices}, "
+    "counted from 0",
+    "min_slack": "limits  least room {min_slack:.3g}",
+    "mean_age": "age     mean {mean_age:.2f}, peak {peak_age:.0f}",
+    "mean_planned_age": "        gaps were sized for {mean_planned_age:.2f} on average, "
+    "and the data was older than planned {planned_age_violations} times",
+    "mean_solve_ms": "control mean {mean_solve_ms:.2f} ms a step, "
+    "{fallbacks} fallbacks, {recoveries} recovery steps",
+}
+"""Lines of the closing summary, each by the metric without which it is left out."""
 
 
 class ProgressBar:
@@ -62,8 +84,17 @@ def run_display(scenario: Scenario, steps: int) -> RunDisplay:
 
 
 def _alarms(summary: dict[str, Any]) -> list[str]:
-    """Return a line for each way in which general subsystems went astray."""
-    lines, growth = [], summary["error_growth"] or 0.0
+    """Return a line for each thing that went wrong."""
+    lines = []
+    for hit in summary.get("stranger_collisions", ()):
+        vehicle = hit["into_vehicle"]
+        victim = f"vehicle {vehicle}" if vehicle else f"that of cut_ins[{hit['into_cut_in']}]"
+        lines.append(
+            f"  The stranger of cut_ins[{hit['cut_in']}] hit {victim} at {hit['time']:g} s"
+        )
+    if summary["min_gap_kept"] is False:
+        lines.append("  MIN_GAP NOT KEPT: a vehicle came closer than controller.min_gap")
+    growth = summary["error_growth"] or 0.0
     if summary["diverged"]:
         lines.append("  DIVERGED: a state grows without bound, and no input can bring it back")
     elif growth > _GROWING:
@@ -73,6 +104,14 @@ def _alarms(summary: dict[str, Any]) -> list[str]:
             f"  GUARANTEE LOST: a subsystem had no solution {summary['unguaranteed']} times"
         )
     return lines
+
+
+def _figures(summary: dict[str, Any]) -> list[str]:
+    """Return the lines of ``_FIGURES`` for which the run has data."""
+    known = {name for name, value in summary.items() if value is not None}
+    if summary["settled_rms_accel"] == summary["rms_accel"]:
+        known.discard("settled_rms_accel")  # The line would repeat the one before.
+    return [f"  {line.format(**summary)}" for needed, line in _FIGURES.items() if needed in known]
 
 
 def summary_text(summary: dict[str, Any], folder: Path) -> str:
@@ -85,40 +124,7 @@ def summary_text(summary: dict[str, Any], folder: Path) -> str:
     )
     lines = [f"{outcome}: {'COLLISION' if summary['collided'] else 'no collision'}."]
     lines += _alarms(summary)
-    for needed, template in (
-        ("min_gap", "gap     least {min_gap:.3g} m, mean {mean_gap:.2f} m"),
-        (
-            "settled_mean_length",
-            "length  mean {settled_mean_length:.2f} m, peak {settled_peak_length:.2f} m, once settled",
-        ),
-        (
-            "rms_accel",
-            "comfort {rms_accel:.2f} m/s² rms, hardest braking {peak_brake:.2f} m/s²",
-        ),
-        (
-            "energy_saving",
-            "energy  {energy_per_km:.3f} kWh/km, {energy_saving:.1%} saved against driving alone",
-        ),
-        (
-            "cut_ins",
-            "cut-ins {cut_ins}, {tight_cut_ins} with too little room, {broken_promises} broken promises",
-        ),
-        (
-            "unfinished_manoeuvre_indices",
-            "UNFINISHED: manoeuvres {unfinished_manoeuvre_indices}, counted from 0",
-        ),
-        ("min_slack", "limits  least room {min_slack:.3g}"),
-        (
-            "mean_age",
-            "age     mean {mean_age:.2f}, peak {peak_age:.0f}, above forecast {forecast_violations} times",
-        ),
-        (
-            "mean_solve_ms",
-            "control mean {mean_solve_ms:.2f} ms a step, {fallbacks} fallbacks, {recoveries} recovery steps",
-        ),
-    ):
-        if summary.get(needed) is not None:
-            lines.append("  " + template.format(**summary))
+    lines += _figures(summary)
     if shares := summary["exceeded_by_lead"]:
         leads = sorted({1, min(10, len(shares)), len(shares)})
         each = ", ".join(f"{shares[lead - 1]:.2%} at lead {lead}" for lead in leads)

@@ -3,6 +3,7 @@
 import math
 
 from aoi_dmpc_ros.scenario.schema import Scenario
+from aoi_dmpc_ros.signals import Array
 from aoi_dmpc_ros.simulation.loop import Step
 
 COLUMNS = (
@@ -23,9 +24,10 @@ def widths(scenario: Scenario) -> tuple[int, int]:
 
 
 def header(scenario: Scenario) -> list[str]:
-    """Return the columns; vehicles add their promise, and general subsystems their states and inputs."""
+    """Return ``COLUMNS``, then those that only vehicles or only general subsystems have."""
     if not scenario.subsystems:
-        return [*COLUMNS, "promise", *["stranger_gap"] * scenario.has_strangers]
+        of_strangers = ["stranger_gap"] if scenario.has_strangers else []
+        return [*COLUMNS, "promise", *of_strangers, "planned_age"]
     states, inputs = widths(scenario)
     return [*COLUMNS, *(f"x{n + 1}" for n in range(states)), *(f"u{n + 1}" for n in range(inputs))]
 
@@ -35,32 +37,35 @@ def _as_text(status: str) -> str:
     return status if status[:1].isalnum() else f"'{status}"
 
 
+def _padded(values: Array, width: int) -> Row:
+    return [*values.tolist(), *[None] * (width - len(values))]
+
+
 def rows(step: Step, scenario: Scenario) -> list[Row]:
     """Return a row per vehicle; None stands for an empty cell."""
-    before, result, (states, inputs) = step.before, [], widths(scenario)
+    before, result = step.before, []
+    states, inputs = widths(scenario)
     time = round(before.step * scenario.step, 9)
     for index, (gap, command) in enumerate(zip(before.gaps.tolist(), step.commands, strict=True)):
-        state, applied = before.states[index].tolist(), command.input.tolist()
-        values: Row = [
-            *state,
-            *[None] * (states - len(state)),
-            *applied,
-            *[None] * (inputs - len(applied)),
-        ]
-        road, further = (
-            ([None] * 4, values)
-            if scenario.subsystems
-            else (values, [round(command.promise, 4) or None])
-        )
-        row: Row = [before.step, time, index + 1, *road, None if math.isnan(gap) else gap]
-        row += [command.age, command.age_forecast, _as_text(command.status)]
+        motion = _padded(before.states[index], states) + _padded(command.input, inputs)
+        row: Row = [before.step, time, index + 1]
+        row += [None] * 4 if scenario.subsystems else motion
         row += [
+            None if math.isnan(gap) else gap,
+            command.age,
+            command.age_forecast,
+            _as_text(command.status),
             None if math.isnan(command.solve_ms) else round(command.solve_ms, 4),
             before.ahead[index] or None,
         ]
-        if scenario.has_strangers:
-            further.append(before.stranger_gaps[index] if before.strangers[index] else None)
-        result.append(row + further)
+        if scenario.subsystems:
+            row += motion
+        else:
+            row.append(round(command.promise, 4) or None)
+            if scenario.has_strangers:
+                row.append(before.stranger_gaps[index] if before.strangers[index] else None)
+            row.append(command.planned_age)
+        result.append(row)
     return result
 
 

@@ -121,6 +121,11 @@ class Controller(Section):
         "gap of `path` (5); or one per follower.",
     )
     gains: Gains = Field(Gains(), description="The baselines' gains.")
+    radio_timeout: NonNegative | None = Field(
+        None,
+        description="With older data, `path` and `ploeg` [fall back](road.md#baselines) on the range "
+        "sensor, s. Data is at least a step old. Unset, they use their last packets for ever.",
+    )
     range_sensor: bool = Field(
         False,
         description="Whether `safe_mpc` or a plug-in senses gap and relative speed. The baselines always do.",

@@ -190,7 +190,8 @@ class Network(Section):
     ] = Field(
         "greedy",
         description="One of [the schedulers](network.md#schedule), or a [plug-in](api.md). "
-        "By default `chain` with `controller.promised_brake`.",
+        "By default `chain` with `controller.promised_brake`. To compare schedulers, set "
+        "`committed` to false: a committed schedule hides most of the difference between them.",
     )
     delay: NonNegative = Field(0.0, description="Added to every delivery, s, rounded up to steps.")
     jitter: NonNegative = Field(
@@ -234,7 +235,8 @@ class Network(Section):
     )
     committed: bool = Field(
         True,
-        description="Whether slots, once announced, stay fixed. "
+        description="Whether slots, once announced, stay fixed. The scheduler then chooses only the "
+        "last slot of the horizon, and cannot answer a loss before that. "
         "By default false with `controller.promised_brake`.",
     )
     max_age: int | None = Field(

@@ -21,15 +21,38 @@ class Rule(NamedTuple):
     reason: str
 
 
+def _running(scenario: Scenario) -> set[str]:
+    """Return the kinds of controller that run: the followers', and any that a leader shares."""
+    kinds = set(scenario.kinds)
+    if scenario.has_strangers:
+        kinds.add("safe_mpc")
+    if any(not system.neighbours for system in scenario.subsystems or ()):
+        kinds.add("tube_mpc")
+    return kinds
+
+
 def _without(*kinds: str) -> Callable[[Scenario], bool]:
-    return lambda scenario: scenario.kinds.isdisjoint(kinds)
+    return lambda scenario: _running(scenario).isdisjoint(kinds)
+
+
+def _has_own_controller(scenario: Scenario) -> bool:
+    return any(":" in kind for kind in scenario.kinds)
+
+
+def _has_own_scheduler(scenario: Scenario) -> bool:
+    return ":" in scenario.network.scheduler
+
+
+def _no_range_sensor(scenario: Scenario) -> bool:
+    senses = scenario.controller.range_sensor or scenario.has_strangers
+    return not senses and scenario.kinds.isdisjoint(_BASELINES)
 
 
 def _all_send(scenario: Scenario) -> bool:
     network = scenario.network
     spaced = first_step(network.period or 0.0, scenario.step) > 1
     limited = network.interference or network.broadcast_sets or network.link.log or spaced
-    return network.senders_per_slot == "all" and not limited
+    return network.senders_per_slot == "all" and not (limited or _has_own_scheduler(scenario))
 
 
 def _one_state(scenario: Scenario) -> bool:
@@ -54,9 +77,10 @@ RULES = (
         _without("tube_mpc", "safe_mpc"),
         "only tube_mpc and safe_mpc use it",
     ),
+    Rule("controller.speed_band", _without("safe_mpc"), "only safe_mpc uses it"),
     Rule(
-        "controller.speed_band controller.range_sensor",
-        _without("safe_mpc"),
+        "controller.range_sensor",
+        lambda s: "safe_mpc" not in s.kinds and not _has_own_controller(s),
         "only safe_mpc uses it",
     ),
     Rule(
@@ -66,7 +90,7 @@ RULES = (
     ),
     Rule(
         "controller.error_bounds.position controller.error_bounds.model controller.promised_brake",
-        lambda s: "safe_mpc" not in s.kinds and not s.leader.notice and _all_send(s),
+        lambda s: "safe_mpc" not in _running(s) and not s.leader.notice and _all_send(s),
         "only safe_mpc and leader.notice use it",
     ),
     Rule(
@@ -74,6 +98,12 @@ RULES = (
         lambda s: s.kinds == {"path"},
         "path keeps the constant gap of controller.spacing",
     ),
+    Rule(
+        "controller.time_gap",
+        lambda s: _has_own_controller(s) and _running(s).isdisjoint(("safe_mpc", "acc", "ploeg")),
+        "only safe_mpc, acc and ploeg use it",
+    ),
+    Rule("controller.radio_timeout", _without("path", "ploeg"), "only path and ploeg use it"),
     Rule("controller.spacing", _without(*_BASELINES), "only acc, path and ploeg use it"),
     Rule("controller.gains.acc_gap", _without("acc"), "only acc uses it"),
     Rule(
@@ -88,22 +118,22 @@ RULES = (
     ),
     Rule(
         "controller.worst_case_age",
-        lambda s: "tube_mpc" not in s.kinds and s.controller.ages != "worst_case",
+        lambda s: "tube_mpc" not in _running(s) and s.controller.ages != "worst_case",
         "safe_mpc uses it only with controller.ages: worst_case",
     ),
     Rule(
         "controller.ages controller.worst_case_age",
-        lambda s: "tube_mpc" not in s.kinds and s.controller.time_gap is not None,
+        lambda s: "tube_mpc" not in _running(s) and s.controller.time_gap is not None,
         "controller.time_gap replaces the gap that it would size",
     ),
     Rule(
         "controller.error_bounds.range controller.error_bounds.range_rate",
-        lambda s: "safe_mpc" not in s.kinds or not s.controller.range_sensor,
+        lambda s: not s.has_strangers and not ("safe_mpc" in s.kinds and s.controller.range_sensor),
         "only safe_mpc with controller.range_sensor uses it",
     ),
     Rule(
         "sensors.range sensors.range_rate sensors.delay sensors.max_range",
-        lambda s: s.kinds.isdisjoint(_BASELINES) and not s.controller.range_sensor,
+        _no_range_sensor,
         "no vehicle has a range sensor; set controller.range_sensor",
     ),
     Rule(
@@ -155,10 +185,11 @@ def _changed(section: Section, prefix: str = "") -> Iterator[str]:
 
 
 def _reason(scenario: Scenario, key: str) -> str | None:
-    if any(":" in name for name in (*scenario.kinds, scenario.network.scheduler)):
-        return None  # A plug-in is given the whole scenario, and may use any key.
     covering = (r for r in RULES if any(f"{key}.".startswith(f"{k}.") for k in r.keys.split()))
-    return next((rule.reason for rule in covering if rule.applies(scenario)), None)
+    reason = next((rule.reason for rule in covering if rule.applies(scenario)), None)
+    if reason and (_has_own_controller(scenario) or _has_own_scheduler(scenario)):
+        return f"{reason} (unless your plug-in reads it from the scenario)"
+    return reason
 
 
 def keys_with_no_effect(scenarios: Sequence[Scenario]) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """The scenario format. Each key's type, bounds, default and description stand once."""
 
 from bisect import bisect_left
+from collections.abc import Iterable
 from functools import cached_property
 from operator import attrgetter
 from typing import Any, Literal
@@ -20,9 +21,9 @@ from aoi_dmpc_ros.scenario.fields import (
     require_rising,
     spread,
 )
+from aoi_dmpc_ros.scenario.further_links import for_all_links
 from aoi_dmpc_ros.scenario.leader import Leader
 from aoi_dmpc_ros.scenario.network import Network
-from aoi_dmpc_ros.scenario.replies import with_replies
 from aoi_dmpc_ros.scenario.road import Dynamics, Manoeuvre, Sensors, lineups
 from aoi_dmpc_ros.scenario.subsystems import Subsystem, require_consistent
 from aoi_dmpc_ros.scenario.traffic import CutIn, Traffic
@@ -47,6 +48,9 @@ class Scenario(Section):
         None, description="Length of the run, s. By default that of the leader's trace."
     )
     settle: NonNegative = Field(0.0, description="The `settled_` metrics start at this time, s.")
+    settle_until: Positive | None = Field(
+        None, description="They end at this time, s. By default with the run."
+    )
     seed: int = Field(0, ge=0, lt=2**63, description="Decides every random draw.")
     vehicles: Vehicles | None = Field(None, description="The platoon.")
     subsystems: list[Subsystem] | None = Field(
@@ -85,6 +89,8 @@ class Scenario(Section):
             raise KeyProblem("vehicles", "is required, or else subsystems, but not both")
         if self.duration is None and self.leader.trace is None:
             raise KeyProblem("duration", "is required unless leader.trace is given")
+        if self.settle_until is not None and self.settle_until <= self.settle:
+            raise KeyProblem("settle_until", f"must be later than settle ({self.settle:g})")
         if self.subsystems is not None:
             require_consistent(self.subsystems)
             self._require_no_road()
@@ -94,8 +100,9 @@ class Scenario(Section):
             self._require_road_platoon()
         for key in ("mass", "drag_area", "rolling") if self.energy else ():
             require_count(f"energy.{key}", getattr(self.energy, key), self.count, "vehicle")
-        if self.links != self._followed:
-            self.__dict__["network"] = with_replies(self.network, self._followed, self.links)
+        for listed in (_ordered(self._basic, self._replies), _ordered(self._basic)):
+            if listed != self.links:
+                self.__dict__["network"] = for_all_links(self.network, listed, self.links)
         self.network.require_fit(self.links)
         return self
 
@@ -226,24 +233,43 @@ class Scenario(Section):
     @cached_property
     def links(self) -> tuple[Link, ...]:
         """Who ever listens to whom, ordered by receiver, then by sender."""
-        planned = zip(lineups(self.count, self.manoeuvres), self.manoeuvres, strict=False)
-        replies = {Link(one.consenter(m.change), m.change.mover) for one, m in planned}
-        links = {*self._followed, *(link for link in replies if link.sender)}
-        return tuple(sorted(links, key=lambda link: link[::-1]))
+        return _ordered(self._followed, self._replies)
 
     @cached_property
     def _followed(self) -> tuple[Link, ...]:
-        """The links that a controller uses. The others only carry consent to a manoeuvre."""
+        """The links that a controller uses."""
+        return _ordered(self._basic, self.head_links)
+
+    @cached_property
+    def _basic(self) -> set[Link]:
+        """The links from each neighbour or predecessor, and from vehicle 1 to those on ``path``."""
         if self.subsystems:
-            links = {Link(j, i) for i, own in enumerate(self.subsystems, 1) for j in own.neighbours}
-        else:
-            links = {
-                Link(*pair)
-                for lineup in lineups(self.count, self.manoeuvres)
-                for pair in lineup.pairs
-            }
-            links |= {Link(1, n) for n in range(2, self.count + 1) if self.kind(n) == "path"}
-        return tuple(sorted(links, key=lambda link: link[::-1]))
+            return {Link(j, i) for i, own in enumerate(self.subsystems, 1) for j in own.neighbours}
+        planned = lineups(self.count, self.manoeuvres)
+        from_ahead = {Link(*pair) for lineup in planned for pair in lineup.pairs}
+        return from_ahead | {Link(1, number) for number in self.on_path}
+
+    @cached_property
+    def _replies(self) -> set[Link]:
+        """The links that carry consent to a manoeuvre."""
+        planned = zip(lineups(self.count, self.manoeuvres), self.manoeuvres, strict=False)
+        links = {Link(one.consenter(m.change), m.change.mover) for one, m in planned}
+        return {link for link in links if link.sender}
+
+    @cached_property
+    def on_path(self) -> frozenset[int]:
+        """The followers that drive by PATH's law."""
+        return frozenset(n for n in range(2, self.count + 1) if self.kind(n) == "path")
+
+    @cached_property
+    def head_links(self) -> tuple[Link, ...]:
+        """The links to those from each head that they come to have, the earliest first."""
+        links = (
+            Link(head, follower)
+            for lineup in lineups(self.count, self.manoeuvres)
+            for follower, head in lineup.path_heads(self.on_path).items()
+        )
+        return tuple(dict.fromkeys(links))
 
     @cached_property
     def kinds(self) -> frozenset[str]:
@@ -254,6 +280,14 @@ class Scenario(Section):
     def kind(self, vehicle: int) -> str:
         """Return a follower's kind of controller."""
         return str(of_follower(self.controller.kind, vehicle))
+
+    def keeps_min_gap(self, vehicle: int) -> bool:
+        """Return whether a vehicle's controller is one that is meant to keep ``min_gap``."""
+        if self.subsystems:
+            return False
+        if vehicle == 1:
+            return self.has_strangers
+        return self.kind(vehicle) in ("tube_mpc", "safe_mpc")
 
     def promises(self, vehicle: int) -> bool:
         """Return whether a follower passes its room on to the next, by a promise."""
@@ -271,6 +305,12 @@ class Scenario(Section):
     def senders(self, vehicle: int) -> list[int]:
         """Return whom a vehicle ever hears: its neighbours, and those whose consent it needs."""
         return _senders_to(vehicle, self.links)
+
+
+def _ordered(*groups: Iterable[Link]) -> tuple[Link, ...]:
+    """Return the links of all groups once each, by receiver and then by sender."""
+    links = {link for group in groups for link in group}
+    return tuple(sorted(links, key=attrgetter("receiver", "sender")))
 
 
 def _senders_to(receiver: int, links: tuple[Link, ...]) -> list[int]:

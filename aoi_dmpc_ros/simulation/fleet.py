@@ -35,8 +35,9 @@ def deliver(vehicles: list[Vehicle], arrivals: list[tuple[int, Packet]]) -> None
 
 
 def numbers_of(commands: list[Command]) -> Array:
-    """Return the ages, their forecasts and the solve times, shape (3, vehicles); NaN stands for none."""
+    """Return rows of the ages, their forecasts, the planned ages and the solve times; NaN for none."""
     values = [nan if one.age is None else float(one.age) for one in commands]
     values += [nan if one.age_forecast is None else float(one.age_forecast) for one in commands]
+    values += [nan if one.planned_age is None else float(one.planned_age) for one in commands]
     values += [one.solve_ms for one in commands]
-    return np.fromiter(values, float).reshape(3, -1)
+    return np.fromiter(values, float).reshape(4, -1)

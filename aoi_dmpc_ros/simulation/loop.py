@@ -30,7 +30,7 @@ class Radio(NamedTuple):
 
 @dataclass(frozen=True)
 class Step:
-    """One step: the plant before it, each vehicle's command, and the plant after it."""
+    """One step: the plant before it, each vehicle's command as applied, and the plant after it."""
 
     before: Truth
     commands: list[Command]
@@ -76,10 +76,10 @@ class Loop:
             self.vehicles, self.plant.measurements, schedule, self.network.set_weights
         )
         deliver(self.vehicles, self.channel.transmit(packets, before))
-        self.plant.advance(commands)
+        applied = self.plant.advance(commands)
         self.schedule = self.network.step(self.channel.report, self.plant.truth)
         radio = Radio(schedule, report, self.channel.medium.load)
-        return Step(before, commands, self.plant.truth, len(packets), radio)
+        return Step(before, applied, self.plant.truth, len(packets), radio)
 
     def __iter__(self) -> Iterator[Step]:
         """Yield the steps that remain."""

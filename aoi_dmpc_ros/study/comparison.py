@@ -1,14 +1,20 @@
 """What a sweep's runs say of each variant."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from aoi_dmpc_ros.study.folder import Study
 from aoi_dmpc_ros.study.grid import value_text
 from aoi_dmpc_ros.study.intervals import Estimate, mean_of, share_of
 
 NOTHING = "\u2013"
-_TROUBLES = {"unfinished_manoeuvres": "unfinished manoeuvres", "diverged": "diverged"}
+_TROUBLES: dict[str, Callable[[dict[str, Any]], bool]] = {
+    "min_gap not kept": lambda run: run.get("min_gap_kept") is False,
+    "unfinished manoeuvres": lambda run: bool(run.get("unfinished_manoeuvres")),
+    "diverged": lambda run: bool(run.get("diverged")),
+}
 
 
 @dataclass(frozen=True)
@@ -55,8 +61,8 @@ def findings(study: Study) -> list[Finding]:
                 means={name: mean_of(values) for name, values in columns.items()},
                 gap_change=mean_of(changes) if index else None,
                 troubles={
-                    title: sum(bool(run.get(name)) for run in runs.values())
-                    for name, title in _TROUBLES.items()
+                    title: len([run for run in runs.values() if has_it(run)])
+                    for title, has_it in _TROUBLES.items()
                 },
             )
         )
@@ -78,7 +84,7 @@ def trouble_columns(found: list[Finding]) -> dict[str, list[str]]:
     """Return a column for each trouble that some run had."""
     return {
         title: [f"{one.troubles[title]} of {one.runs}" for one in found]
-        for title in _TROUBLES.values()
+        for title in _TROUBLES
         if any(one.troubles[title] for one in found)
     }
 

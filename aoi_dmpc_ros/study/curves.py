@@ -8,7 +8,7 @@ import numpy as np
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.simulation.loop import Step
 
-CURVES = ("gap", "speed", "command", "age", "age_forecast")
+CURVES = ("gap", "speed", "command", "age", "age_forecast", "planned_age")
 _MOST_VEHICLES = 8
 
 
@@ -30,7 +30,14 @@ class ThinnedCurves:
         before, stretch = step.before, step.before.step // self._stride
         values = np.array(
             [
-                (gap, state[int(self._road)], command.input[0], command.age, command.age_forecast)
+                (
+                    gap,
+                    state[int(self._road)],
+                    command.input[0],
+                    command.age,
+                    command.age_forecast,
+                    command.planned_age,
+                )
                 for gap, state, command in zip(
                     before.gaps, before.states, step.commands, strict=True
                 )

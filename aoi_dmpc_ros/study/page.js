@@ -43,7 +43,9 @@ function worstRun(section, variant, zoomed) {
   const panels = [
     ["Gap, m", "gap"],
     [run.road ? "Speed, m/s" : "First state", "speed"],
-    ["Age and its forecast (dashed), steps", "age", "age_forecast"],
+    run.planned_age?.flat(2).some((value) => value !== null)
+      ? ["Age, and the age that sizes the gap (dashed), steps", "age", "planned_age"]
+      : ["Age and its forecast (dashed), steps", "age", "age_forecast"],
     [run.road ? "Command, m/s²" : "First input", "command"],
   ];
   charts.replaceChildren();

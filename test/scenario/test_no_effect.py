@@ -16,6 +16,7 @@ VALUES = {
         "worst_case_age": 3, "solver": "osqp", "speed_band": 1, "range_sensor": True,
         "error_bounds.position": 0.1, "error_bounds.model": 0.1, "error_bounds.range": 0.1,
         "error_bounds.range_rate": 0.1, "promised_brake": 1.5, "time_gap": 0.9, "spacing": 3,
+        "radio_timeout": 0.1,
         "gains.acc_gap": 0.3, "gains.path_leader": 0.3, "gains.path_damping": 2,
         "gains.path_bandwidth": 0.3, "gains.ploeg_gap": 0.3, "gains.ploeg_speed": 0.3,
     },
@@ -40,9 +41,15 @@ BASES = [
         for k in ("acc", "path", "ploeg", "safe_mpc")
     ),
     ("speed_wave", {**ROAD, "controller": {"kind": "safe_mpc", "time_gap": 1.1}}),
+    ("speed_wave", {**ROAD, "controller": {"kind": "own_control:Follow"}}),
     pytest.param("paper", {"duration": 2}, marks=pytest.mark.slow),
     pytest.param("formation", {"duration": 1}, marks=pytest.mark.slow),
 ]
+
+
+@pytest.fixture(autouse=True)
+def examples(monkeypatch):
+    monkeypatch.syspath_prepend(TEST.parent / "examples")
 
 
 def idle(name, keys):
@@ -75,6 +82,20 @@ def test_the_warning_names_the_key_and_the_cause(tmp_path):
     result = called(tmp_path, "check", "speed_wave", *(f"--set={key}" for key in keys))
     assert result.returncode == 0 and result.stderr.count("warning") == 1
     assert "warning: controller.min_gap: has no effect, since only tube_mpc" in result.stderr
+
+
+def test_a_plug_in_is_told_that_nothing_keeps_min_gap_for_it(tmp_path):
+    keys = "controller={kind: 'own_control:Follow', min_gap: 3, range_sensor: true}"
+    result = called(tmp_path, "check", "speed_wave", "--set", keys)
+    assert result.stderr.splitlines() == [
+        "warning: controller.min_gap: has no effect, since only tube_mpc and safe_mpc use it "
+        "(unless your plug-in reads it from the scenario)"
+    ]
+
+
+def test_a_leader_among_strangers_uses_min_gap_whatever_follows_it():
+    keys = {"controller": {"kind": "acc", "min_gap": 3}, "cut_ins": [{"at": 1, "ahead_of": 2}]}
+    assert idle("speed_wave", keys) == {}
 
 
 def test_a_sweep_warns_only_of_what_no_variant_uses():

@@ -17,7 +17,7 @@ from aoi_dmpc_ros.readers.link_log import read_link_log
 from aoi_dmpc_ros.scenario.fields import MAX_STEPS, first_step, spread
 from aoi_dmpc_ros.scenario.network import MAX_NETWORK_HORIZON, Ns3
 from aoi_dmpc_ros.scenario.schema import Scenario
-from aoi_dmpc_ros.signals import BoolArray
+from aoi_dmpc_ros.signals import BoolArray, Link
 
 _REMEMBERED_PACKETS = 2000
 _SAME_RATE = 0.02
@@ -109,9 +109,9 @@ def build_medium(scenario: Scenario, links: Links) -> Medium:
 
 def occasional_links(scenario: Scenario) -> BoolArray:
     """Return the links that count only while their receiver follows their sender."""
-    return np.array(
-        [
-            bool(scenario.manoeuvres) and (scenario.kind(receiver), sender) != ("path", 1)
-            for sender, receiver in scenario.links
-        ]
-    )
+    always = set(scenario.head_links)
+    if scenario.subsystems:
+        always.update(scenario.links)
+    elif not scenario.manoeuvres:
+        always.update(Link(number - 1, number) for number in range(2, scenario.count + 1))
+    return np.array([link not in always for link in scenario.links], dtype=bool)

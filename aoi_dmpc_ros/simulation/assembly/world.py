@@ -101,12 +101,12 @@ def build_plant(scenario: Scenario, dynamics: Dynamics | None = None) -> Plant:
         first_step(given.delay, scenario.step),
         given.max_range or math.inf,
     )
-    dynamics, strangers = (
-        dynamics or _dynamics(scenario),
-        build_strangers(scenario, everyone, states, partial(room_ahead, scenario, everyone[0])),
-    )
+    dynamics = dynamics or _dynamics(scenario)
+    room = partial(room_ahead, scenario, everyone[0])
+    strangers = build_strangers(scenario, everyone, states, room)
     first = lineups(scenario.count, scenario.manoeuvres)[0]
-    lane = Lane(first, orders, scenario.links, states, strangers.sidestep if strangers else None)
+    sidestep = strangers.sidestep if strangers else None
+    lane = Lane(first, orders, scenario.links, states, sidestep, on_path=scenario.on_path)
     return KinematicPlant(step, everyone, states, dynamics, lane, sensors, strangers)
 
 

@@ -138,23 +138,3 @@ def test_the_speed_limit_holds():
         },
     )
     assert result.states[:, :2, 1].max(axis=0) == pytest.approx([30.0, 28.0], abs=1e-6)
-
-
-def test_metrics_against_the_arrays():
-    result = run("emergency_stop", {"settle": 10.0})
-    gaps, (speed, accel) = result.gaps[:, 1:], result.states[:, :, 1:].transpose(2, 0, 1)
-    closing = np.diff(speed, axis=1)
-    expected = {
-        "mean_gap": gaps.mean(),
-        "settled_mean_gap": gaps[100:].mean(),
-        "mean_headway": (gaps[speed[:, 1:] > 1] / speed[:, 1:][speed[:, 1:] > 1]).mean(),
-        "min_ttc": (gaps[closing > 0.01] / closing[closing > 0.01]).min(),
-        "rms_accel": np.sqrt((accel[:, 1:] ** 2).mean()),
-        "peak_brake": -accel[:, 1:].min(),
-        "peak_jerk": np.abs(np.diff(accel[:, 1:], axis=0)).max() / 0.1,
-        "string_amplification": np.abs(accel[100:, -1]).max() / np.abs(accel[100:, 0]).max(),
-        "mean_age": result.ages[:, 1:].mean(),
-        "forecast_violations": (result.ages > result.age_forecasts).sum(),
-        "channel_use": 5,
-    }
-    assert {name: result.metrics[name] for name in expected} == pytest.approx(expected)

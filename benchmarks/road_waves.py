@@ -33,7 +33,7 @@ def highest_peak(keys):
 
 
 def main():
-    """Print the figures, and draw ``docs/waves.png``."""
+    """Print the figures, and draw ``waves.png``."""
     sine = {"sine": {"amplitude": 2.5, "frequency": 0.15}, "preview": False}
     for delay, gap in ((0.0, 4.3), (0.3, 11.8)):
         for label, keys in (("tap", {}), ("sine", {"leader": sine})):
@@ -48,14 +48,15 @@ def main():
         for colour, kind in enumerate(GAPS):
             for preview in (False, True) if kind == "safe_mpc" else (False,):
                 gains = on_all_cores(gain, [(kind, lossy, preview, f) for f in FREQUENCIES])
-                print(kind, "lossy" * lossy, "preview" * preview, np.round(gains, 3), flush=True)
+                label = f"{kind}, preview" if preview else kind
+                print(label, "lossy" if lossy else "clean", np.round(gains, 3), flush=True)
                 style = "x--" if preview else "o-"
                 axes.semilogx(
                     FREQUENCIES,
                     gains,
                     style,
                     color=f"C{colour}",
-                    label=kind + ", preview" * preview,
+                    label=label,
                 )
         axes.axhline(1.0, color="grey", linewidth=0.8)
         axes.set(title="Bursty links" if lossy else "No losses", xlabel="Frequency (Hz)")

@@ -41,7 +41,9 @@ class Divergence:
         self._problems = [subsystem_problem(scenario, n) for n in range(1, len(given) + 1)]
         self._modes = [points_of_no_return(problem.own) for problem in self._problems]
         self._steady = [index for index, one in enumerate(given) if not one.setpoints]
-        self._middle, self._peaks = step_count(scenario) // 2 if given else 0, [0.0, 0.0]
+        self._middle = step_count(scenario) // 2 if given else 0
+        self._peaks = [0.0, 0.0]
+        """The greatest error in each half of the run."""
         self.diverged = False
         """Whether a state has passed a point of no return."""
 
@@ -49,7 +51,7 @@ class Divergence:
         """Look at the states of a step."""
         for (rows, radii), state in zip(self._modes, truth.states, strict=False):
             self.diverged |= bool((np.abs(rows @ state) > radii).any())
-        half = int(truth.step > self._middle)
+        half = 1 if truth.step > self._middle else 0
         for index in self._steady:
             problem = self._problems[index]
             states = [truth.states[name - 1] for name in (index + 1, *problem.neighbours)]

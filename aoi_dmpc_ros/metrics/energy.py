@@ -10,8 +10,9 @@ from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.simulation.assembly.traffic import grades
 from aoi_dmpc_ros.simulation.loop import Step
 
-_JOULES_PER_KWH, _AIR_DENSITY = 3.6e6, 1.2
-_NAMES = ("energy_per_km", "energy_saving", "energy_by_vehicle", "energy_per_km_by_vehicle")
+_JOULES_PER_KWH = 3.6e6
+_AIR_DENSITY = 1.2
+"""kg/m^3."""
 
 
 class EnergyMeter:
@@ -46,6 +47,7 @@ class EnergyMeter:
         squares = np.append(self._squares, speeds[:, 0] ** 2)
         alone = np.sqrt(np.interp(positions, places, squares))
         self._work_alone += self._load.traction(positions, alone, 1.0).sum(0)
+        # Keep the last sample of each place, from just behind the last vehicle on.
         needed = np.append(places[1:] > np.maximum(places[:-1], positions[-1].min()), True)
         self._places, self._squares = places[needed], squares[needed]
         self._way += np.abs(np.diff(positions, axis=0)).sum(0)
@@ -54,9 +56,18 @@ class EnergyMeter:
         """Return the metrics, in kWh and km. Those per km need every vehicle to have moved."""
         used = self._work / _JOULES_PER_KWH
         if self._way.min() < 1.0:
-            return dict.fromkeys(_NAMES) | {"energy_by_vehicle": used.tolist()}
+            return {
+                "energy_per_km": None,
+                "energy_saving": None,
+                "energy_by_vehicle": used.tolist(),
+                "energy_per_km_by_vehicle": None,
+            }
         per_km = 1e3 * used / self._way
         alone = float(1e3 * (self._work_alone / self._way).mean() / _JOULES_PER_KWH)
         mean = float(per_km.mean())
-        values = mean, 1.0 - mean / alone if alone > 0.0 else None, used.tolist(), per_km.tolist()
-        return dict(zip(_NAMES, values, strict=True))
+        return {
+            "energy_per_km": mean,
+            "energy_saving": 1.0 - mean / alone if alone > 0.0 else None,
+            "energy_by_vehicle": used.tolist(),
+            "energy_per_km_by_vehicle": per_km.tolist(),
+        }

@@ -16,13 +16,16 @@ class RadioMetrics:
     """Judges each forecast for a link in use by the age that the link then has."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._network, self._pairs = scenario.network, scenario.links
+        self._network = scenario.network
+        self._pairs = scenario.links
         self._occasional = occasional_links(scenario)
         slots = self._network.horizon or scenario.controller.horizon
         self._leads = min(slots, MOST_LEADS)
         self._pending = Pending(self._leads, len(self._pairs))
         self._judged, self._exceeded, self._sum = np.zeros((3, self._leads))
-        self._loads, self._busy = 0, 0.0
+        """By lead: the forecasts that came due, those that were exceeded, and their sum."""
+        self._load_count = 0
+        self._load_sum = 0.0
 
     def add(self, step: Step) -> None:
         """Count a step. One that lacks a forecast, as it may in real time, is passed over."""
@@ -30,7 +33,8 @@ class RadioMetrics:
             return
         schedule, _, load = step.radio
         if load is not None:
-            self._loads, self._busy = self._loads + 1, self._busy + load
+            self._load_count += 1
+            self._load_sum += load
         if (ages := schedule.ages) is None:
             return
         due = self._pending.due(schedule.step)
@@ -40,7 +44,7 @@ class RadioMetrics:
         self._sum += due.sum(axis=1)
         if len(ages) > self._leads:
             in_use = links_in_use(self._pairs, self._occasional, step.before)
-            self._pending.add(schedule.step, ages[1 : self._leads + 1] * in_use)
+            self._pending.add(schedule.step, np.where(in_use, ages[1 : self._leads + 1], 0))
 
     def summary(self) -> dict[str, Any]:
         """Return the metrics by name. The lists start at a lead of one step."""
@@ -51,6 +55,6 @@ class RadioMetrics:
             "forecast_risk": self._network.forecast_risk,
             "exceeded_by_lead": shares.round(6).tolist(),
             "forecast_by_lead": means.round(3).tolist(),
-            "channel_load": self._busy / self._loads if self._loads else None,
+            "channel_load": self._load_sum / self._load_count if self._load_count else None,
             "ns3_version": found.version if found else None,
         }

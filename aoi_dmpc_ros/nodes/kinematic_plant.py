@@ -25,10 +25,13 @@ class PlantNode(PlatoonNode):
     def __init__(self, executable: str = PLANT, **options: Any) -> None:
         super().__init__(executable, **options)
         self.role = PLANT
-        self._plant, self._steps = self._build_plant(), step_count(self.scenario)
+        self._plant = self._build_plant()
+        self._steps = step_count(self.scenario)
         self._commands: dict[int, msg.Command] = {}
         self._applied: list[Command] = []
-        self._recorded, self._due = 0, 0.0
+        self._recorded = 0
+        self._due = 0.0
+        """The next step is not taken before this time of the monotonic clock."""
         self._paused_at = math.inf if self.settings["autostart"] else 0
         self._ticker: Any = None
         names = [vehicle_name(number) for number in range(1, self.scenario.count + 1)]
@@ -54,7 +57,8 @@ class PlantNode(PlatoonNode):
 
     def change_period(self, period: float) -> None:
         """Go on at another speed."""
-        self.period, self._due = period, min(self._due, time.monotonic() + period)
+        self.period = period
+        self._due = min(self._due, time.monotonic() + period)
         if self.running:
             self._set_ticker()
             self._try_advance()
@@ -101,7 +105,8 @@ class PlantNode(PlatoonNode):
         self._try_advance()
 
     def _try_advance(self) -> None:
-        step, complete = self._plant.truth.step, len(self._commands) == self.scenario.count
+        step = self._plant.truth.step
+        complete = len(self._commands) == self.scenario.count
         allowed = (
             step < min(self._recorded + _LEAD, self._paused_at) and time.monotonic() >= self._due
         )

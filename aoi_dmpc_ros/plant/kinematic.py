@@ -29,8 +29,12 @@ class KinematicPlant:
         strangers: Strangers | None = None,
     ) -> None:
         self.strangers = strangers
-        self._step, self._bodies, self._states = step, list(bodies), states
-        self._dynamics, self._lane, self._sensors = dynamics, lane, sensors
+        self._step = step
+        self._bodies = list(bodies)
+        self._states = states
+        self._dynamics = dynamics
+        self._lane = lane
+        self._sensors = sensors
         self._lengths = np.array([body.length for body in bodies])
         self._reverses = np.array([body.reverses for body in bodies])
         self._observe(0, None, [np.zeros(0)] * len(bodies), [np.zeros((0, 0))] * len(bodies))

@@ -56,7 +56,8 @@ class Lineup(NamedTuple):
 
     def objection(self, change: Change) -> tuple[str, str] | None:
         """Return the key that makes a manoeuvre impossible now and what it must be, if there is one."""
-        (kind, mover, behind, _), order = change, list(self.order)
+        kind, mover, behind, _ = change
+        order = list(self.order)
         if behind not in (None, *order):
             return "behind", f"must be one of the platoon at that time: {order}"
         if kind == "join":
@@ -71,7 +72,8 @@ class Lineup(NamedTuple):
 
     def after(self, change: Change) -> "Lineup":
         """Return the lineup once a possible manoeuvre is done."""
-        (kind, mover, behind, _), order, heads = change, list(self.order), set(self.heads)
+        kind, mover, behind, _ = change
+        order, heads = list(self.order), set(self.heads)
         if kind == "join":
             order.insert(order.index(behind or order[-1]) + 1, mover)
         elif kind == "leave":
@@ -79,8 +81,10 @@ class Lineup(NamedTuple):
             if mover in heads:
                 heads.add(self.behind(mover))
             heads &= {*order[1:]}
-        elif kind != "lane":
-            heads ^= {mover}
+        elif kind == "split":
+            heads.add(mover)
+        elif kind == "merge":
+            heads.discard(mover)
         return Lineup(tuple(order), frozenset(heads))
 
     def consenter(self, change: Change) -> int:

@@ -10,6 +10,7 @@ from aoi_dmpc_ros.motion import Errors
 from aoi_dmpc_ros.signals import Array, IntArray
 
 _NOISE = 3
+"""Keeps the sensors' noise apart from the other random numbers of a seed."""
 
 
 class Sensors:
@@ -22,7 +23,8 @@ class Sensors:
         self._noise = np.array(
             [noise.position, noise.speed, noise.accel, noise.range, noise.range_rate]
         )
-        self._ranging, self._max_range = np.array(ranging), max_range
+        self._ranging = np.array(ranging)
+        self._max_range = max_range
         self._luck = np.random.default_rng([seed, _NOISE])
         self._past: deque[tuple[Array, Array | None]] = deque(maxlen=delay + 1)
         self.strangers = [0] * len(ranging)
@@ -56,9 +58,10 @@ class Sensors:
         blind = (front < 0) | ~self._ranging
         if strangers is not None:
             hides = (strangers[:, 0] > 0.0) & self._ranging
-            ranges[hides], blind = (strangers[:, 1:] - then[:, :2])[hides], blind & ~hides
+            ranges[hides] = (strangers[:, 1:] - then[:, :2])[hides]
+            blind &= ~hides
             seen = hides & (ranges[:, 0] <= self._max_range)
-            self.strangers = (strangers[:, 0] * seen).astype(int).tolist()
+            self.strangers = np.where(seen, strangers[:, 0], 0).astype(int).tolist()
         ranges[ranges[:, 0] > self._max_range] = math.inf, math.nan
         ranges[blind] = math.nan
         readings = np.hstack([states, ranges])

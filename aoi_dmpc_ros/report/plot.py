@@ -35,7 +35,7 @@ def _ages(axes: Axes, k: Array, steps: list[Step], index: int, noun: str) -> Non
     if not np.isnan(planned).all():
         axes.step(k, planned, where="post", color="black", linewidth=1.2, label="sizes the gap")
     axes.set_ylabel(f"Age at\n{noun} {index + 1}")
-    axes.set_ylim(0.5, np.nanmax([*forecast, *age, *planned]) + 0.5)
+    axes.set_ylim(0.5, 1.05 * np.nanmax([*forecast, *age, *planned]) + 0.3)
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
 
 

@@ -10,6 +10,7 @@ from aoi_dmpc_ros import api
 
 TOP = Path(__file__).resolve().parents[1]
 DOCS = TOP / "docs"
+SCENARIOS = TOP / "test" / "scenarios"
 writes_docs = False
 """Whether tables and pictures go into the manual. ``run.py --write`` sets it."""
 PLEXE = {
@@ -47,7 +48,7 @@ def on_all_cores(function, tasks):
 
 def scenario_run(name, overrides):
     """Return the result of one of the tests' scenarios."""
-    return api.run(api.load_scenario(TOP / "test" / "scenarios" / f"{name}.yaml", overrides))
+    return api.run(api.load_scenario(SCENARIOS / f"{name}.yaml", overrides))
 
 
 def _the_one(found, what):

@@ -1,84 +1,124 @@
-"""Gap against comfort, for forecasts at several risks and for fixed time gaps."""
+"""Gap against comfort, for forecasts at several risks and for fixed time gaps. No car has a range sensor."""
+
+from typing import NamedTuple
 
 import numpy as np
-from common import on_all_cores, save_figure, scenario_run
+from common import on_all_cores, save_figure, scenario_run, table
 from matplotlib.figure import Figure
 from radio_trials import BURSTY
 
-SEEDS, SETTLED, HARD = 2, 300, 3.0
-GOOD, POOR = 0.99, 0.6
-STRETCHES = [
-    {"stretch": [x, x + 1700.0], "success": POOR, "announced": True} for x in (3000.0, 9000.0)
-]
-RADIOS = {
-    "Steady bursty links": ({"link": BURSTY}, 230.0),
-    "A route with two known poor stretches": (
-        {"link": {"success": [GOOD]}, "outages": STRETCHES},
-        480.0,
-    ),
-    "The same stretches, unannounced": (
-        {"link": {"success": [GOOD]}, "outages": [one | {"announced": False} for one in STRETCHES]},
-        480.0,
-    ),
-}
+SEEDS, STEP = 20, 0.1
+SETTLED = 300
+"""The first step that counts."""
+HARD = 3.0
+"""A command that brakes harder than this, in m/s^2, is hard."""
+
+
+class Radio(NamedTuple):
+    """A radio, the seconds driven on it, and what is tried."""
+
+    title: str
+    network: dict
+    duration: float
+    risks: tuple[float, ...]
+    time_gaps: list[list[float]]
+    """In the shape that promises call for: a long first one, and short others."""
+
+
+def route(*, announced):
+    """Return a good radio with two poor stretches."""
+    stretches = [
+        {"stretch": [start, start + 1700.0], "success": 0.6, "announced": announced}
+        for start in (3000.0, 9000.0)
+    ]
+    return {"link": {"success": [0.99]}, "outages": stretches}
+
+
 RISKS = (3e-2, 1e-2, 1e-3, 1e-4)
-FIXED = {
-    "Steady bursty links": [
-        (0.42, 0.32, 0.32),
-        (0.72, 0.32, 0.32),
-        (1.22, 0.32, 0.32),
-        (1.72, 0.42, 0.32),
+STEADY = Radio(
+    "Steady bursty links",
+    {"link": BURSTY},
+    230.0,
+    RISKS,
+    [[0.42, 0.32, 0.32], [0.72, 0.32, 0.32], [1.22, 0.32, 0.32], [1.72, 0.42, 0.32]],
+)
+KNOWN = Radio(
+    "Two known poor stretches",
+    route(announced=True),
+    480.0,
+    RISKS,
+    [
+        *([first, 0.22, 0.22] for first in (0.42, 0.62, 0.72, 0.82)),
+        *([first, 0.32, 0.32] for first in (0.82, 1.12)),
     ],
-    "A route with two known poor stretches": [
-        (0.42, 0.22, 0.22),
-        (0.62, 0.22, 0.22),
-        (0.72, 0.22, 0.22),
-        (0.82, 0.22, 0.22),
-        (0.82, 0.32, 0.32),
-        (1.12, 0.32, 0.32),
-    ],
-}
-"""Time gaps in the shape that promises call for: a long first one, and short others."""
-FIXED["The same stretches, unannounced"] = []  # A fixed gap does not care what is announced.
+)
+UNANNOUNCED = Radio("The same, unannounced", route(announced=False), 480.0, (3e-2, 1e-4), [])
 
 
-def outcome(network, duration, risk, time_gaps, seed):
-    """Return the mean gap, steps of hard braking per vehicle and minute, and the mean square of jerk."""
-    keys = {"network": network | {"forecast_risk": risk}, "duration": duration, "leader": {}}
-    keys |= {"vehicles.count": 4, "controller.time_gap": time_gaps, "seed": seed}
-    result = scenario_run("bursty_cruise", keys)
-    jerk = np.diff(result.states[SETTLED:, 1:, 2], axis=0) / 0.1
-    hard = (result.inputs[SETTLED:, 1:, 0] < -HARD).mean() * 600.0
-    return result.gaps[SETTLED:, 1:].mean(), hard, (jerk**2).mean()
+def outcome(radio, keys):
+    """Return the mean gap, hard commands per vehicle and minute, and the mean square of jerk."""
+    given = {"network": radio.network, "duration": radio.duration, "settle": SETTLED * STEP}
+    result = scenario_run("bursty_cruise", given | {"leader": {}, "vehicles.count": 4} | keys)
+    hard = np.mean(result.inputs[SETTLED:, 1:, 0] < -HARD) * 60.0 / STEP
+    return result.metrics["settled_mean_gap"], hard, result.metrics["settled_rms_jerk"] ** 2
 
 
-def points(title, settings):
-    """Print and return a row of mean gap, hard braking and RMS jerk per risk and time gaps."""
-    rows = []
-    for risk, gaps in settings:
-        tasks = [(*RADIOS[title], risk, gaps and [*gaps], seed) for seed in range(SEEDS)]
-        gap, hard, jerk = np.mean(on_all_cores(outcome, tasks), axis=0)
-        rows.append((gap, hard, jerk**0.5))
-        print(
-            f"{title}, {gaps or risk}: {gap:.2f} m, {hard:.2f} a minute, {jerk**0.5:.3f} m/s^3",
-            flush=True,
-        )
-    return np.array(rows).reshape(-1, 3)
+def point(radio, keys):
+    """Return the mean gap, the hard commands and the RMS jerk over all seeds."""
+    runs = on_all_cores(outcome, [(radio, keys | {"seed": seed}) for seed in range(SEEDS)])
+    gap, hard, jerk_squared = np.mean(runs, axis=0)
+    print(f"{radio.title}, {keys}: {gap:.2f} m, {hard:.3f}, {jerk_squared**0.5:.3f}", flush=True)
+    return gap, hard, jerk_squared**0.5
+
+
+def by_forecast(radio):
+    """Return a point for each risk, by its name."""
+    return {
+        f"Risk {100 * risk:g} %": point(radio, {"network.forecast_risk": risk})
+        for risk in radio.risks
+    }
+
+
+def by_fixed_gaps(radio):
+    """Return a point for each set of time gaps, by its name."""
+    return {
+        f"Fixed {', '.join(map(str, gaps))} s": point(radio, {"controller.time_gap": gaps})
+        for gaps in radio.time_gaps
+    }
+
+
+def draw(column, title, forecast, fixed):
+    """Draw the hard commands and the jerk against the gap, in two panels."""
+    for points, style, label in (
+        (forecast, "o-", "forecasts, by risk"),
+        (fixed, "s--", "fixed time gaps"),
+    ):
+        gaps, *discomforts = np.transpose(list(points.values()))
+        for axes, values in zip(column, discomforts, strict=True):
+            axes.plot(gaps, values, style, label=label)
+    for axes in column:
+        axes.set_ylim(bottom=0.0)
+    column[0].set_title(title)
+    column[1].set_xlabel("Mean gap (m)")
 
 
 def main():
-    """Print the figures, and draw ``docs/forecasts.png``."""
+    """Make the table of the known stretches, and ``forecasts.png``."""
+    known, fixed = by_forecast(KNOWN), by_fixed_gaps(KNOWN)
+    table(
+        "forecast_worth.known",
+        ["Gaps", "Mean gap", "Hard commands", "RMS jerk"],
+        [
+            [name, f"{gap:.1f} m", f"{hard:.2f}", f"{jerk:.2f} m/s³"]
+            for name, (gap, hard, jerk) in (known | fixed).items()
+        ],
+    )
     figure = Figure((12, 6), layout="constrained")
-    grid, fixed = figure.subplots(2, 3, sharex="col"), None
-    for column, title in zip(grid.T, RADIOS, strict=True):
-        fixed = points(title, [(0.01, gaps) for gaps in FIXED[title]]) if FIXED[title] else fixed
-        forecast = points(title, [(risk, None) for risk in RISKS[:: 1 if FIXED[title] else 3]])
-        for axes, entry in zip(column, (1, 2), strict=True):
-            axes.plot(forecast[:, 0], forecast[:, entry], "o-", label="forecasts, by risk")
-            axes.plot(fixed[:, 0], fixed[:, entry], "s--", label="fixed time gaps")
-            axes.set_ylim(bottom=0.0)
-        column[0].set_title(title)
-        column[1].set_xlabel("Mean gap (m)")
+    grid = figure.subplots(2, 3, sharex="col")
+    draw(grid[:, 0], STEADY.title, by_forecast(STEADY), by_fixed_gaps(STEADY))
+    draw(grid[:, 1], KNOWN.title, known, fixed)
+    # A fixed gap does not care what is announced.
+    draw(grid[:, 2], UNANNOUNCED.title, by_forecast(UNANNOUNCED), fixed)
     grid[0, 0].set_ylabel(f"Commands below -{HARD:g} m/s²,\nper vehicle and minute")
     grid[1, 0].set_ylabel("RMS jerk (m/s³)")
     grid[0, 0].legend()

@@ -19,10 +19,20 @@ def wrap_of(counters: Array) -> int:
     return next(size for size in _WRAPS if size > top or (size == top and counters.min() > 0))
 
 
+def typical_period(places: Array, times: Array) -> float | None:
+    """Return the median time per packet sent, if it is positive. Unknown ``times`` are NaN."""
+    timed = np.isfinite(times)
+    sent = np.diff(places[timed])
+    if not (onward := sent > 0.0).any():
+        return None
+    period = float(np.median(np.diff(times[timed])[onward] / sent[onward]))
+    return period if period > 0.0 else None
+
+
 def places_by_counter(counters: Array, times: Array | None) -> tuple[Array, int | None]:
     """Return each arrival's place from its sequence number, and the counter's modulus if it wraps.
 
-    The arrival ``times`` in s, if given, reveal losses that outlast a whole round of the counter.
+    The arrival ``times`` in s, NaN where unknown, reveal losses that outlast a round of the counter.
     """
     if (counters != counters.round()).any() or counters.min() < 0 or counters.max() >= _WRAPS[-1]:
         raise ValueError("sequence numbers must be whole, and not negative")
@@ -37,11 +47,15 @@ def places_by_counter(counters: Array, times: Array | None) -> tuple[Array, int 
     if not wraps.any():
         return np.append(0.0, steps.cumsum()), None
     steps = (steps + overtaken) % size - overtaken
-    if times is not None and (steps > 0).any():
-        period = np.median(np.diff(times)[steps > 0] / steps[steps > 0])
-        if period > 0.0:
-            steps += size * np.maximum(((np.diff(times) / period - steps) / size).round(), 0.0)
-            wraps &= np.abs(np.diff(times) / period - steps) > size / 8
+    places = np.append(0.0, steps.cumsum())
+    if times is not None and (period := typical_period(places, times)):
+        timed = np.flatnonzero(np.isfinite(times))
+        uncounted = np.diff(times[timed]) / period - np.diff(places[timed])
+        hidden = size * np.maximum((uncounted / size).round(), 0.0)
+        steps[timed[1:] - 1] += hidden
+        # A fall of the counter that the times bear out is a wrap beyond doubt.
+        unexplained = np.abs(uncounted - hidden) > size / 8
+        wraps[timed[0] : timed[-1]] &= np.repeat(unexplained, np.diff(timed))
     doubtful = wraps & (steps > max(128.0, 4.0 * steps[~wraps].max(initial=0.0)))
     if doubtful.any():
         index = doubtful.argmax()

@@ -11,13 +11,15 @@ from itertools import combinations
 import numpy as np
 
 from aoi_dmpc_ros.readers.counters import wrap_of
-from aoi_dmpc_ros.signals import Array, IntArray
+from aoi_dmpc_ros.signals import Array, BoolArray, IntArray
 
 _OFF_BEAT = 0.2
 """In periods. Times that keep no beat are further than this from it in 60 % of the cases."""
 _SHORTEST_ROUND = 8
 """No counter wraps sooner, so a column that cycles through fewer values is not one."""
-_MOST_PAIRED, _ROWS_FOR_PAIRS = 12, 20_000
+_MOST_PAIRED = 12
+_ROWS_FOR_PAIRS = 20_000
+"""Pairs of columns are many, so only so many columns are paired, on so many rows."""
 
 
 @dataclass(frozen=True)
@@ -63,43 +65,60 @@ def _is_a_counter(column: Labels, times: Array) -> bool:
     """Return whether a column goes round and round in step with one steady stream of rows."""
     if len(column.values) < _SHORTEST_ROUND or not all(map(str.isdecimal, column.values)):
         return False
-    numbers, steps = (
-        np.array([float(value) for value in column.values])[column.codes],
-        np.diff(times),
-    )
+    numbers = np.array([float(value) for value in column.values])[column.codes]
+    steps = np.diff(times)
     return bool(np.mean((np.diff(numbers) > 0.0) & (steps > 0.0)) > 0.7) and (
         _off_beat(steps, _beat(steps)) < 0.5
     )
 
 
+def _starts_again(rows: int, counters: Array | None, times: Array | None) -> BoolArray:
+    """Return for each row but the first whether the time or the counter falls, and does not wrap."""
+    falls = np.zeros(rows - 1, dtype=bool) if times is None else np.diff(times) < 0.0
+    if counters is not None and counters.max() < 2**53:
+        steps = np.diff(counters)
+        falls |= (steps < 0.0) & (steps % wrap_of(counters) != 1.0)
+    return falls
+
+
+def _gain_by_counters(now: IntArray, finer: IntArray, counters: Array) -> float:
+    before, after = _steps(counters, now), _steps(counters, finer)
+    ones_before = np.count_nonzero(before == 1.0)
+    ones_after = np.count_nonzero(after == 1.0)
+    gained = ones_after - ones_before
+    # Two receivers of one sender each count up about as well as both together, but never repeat.
+    if after.all() and 2 * ones_after > ones_before:
+        gained += np.count_nonzero(before == 0.0)
+    return float(gained / len(now)) if gained > 2 else 0.0
+
+
+def _gain_by_times(now: IntArray, finer: IntArray, times: Array) -> float:
+    before, after = _steps(times, now), _steps(times, finer)
+    if not (after > 0.0).any():
+        return 0.0
+    chance = 0.5 / np.sqrt(len(after))  # The most that a share's standard deviation can be.
+    # A sender that skips beats, as with ETSI's awareness messages, may seldom use two in a row.
+    for period in (_beat(after), _beat(after) / 2.0):
+        off_before, off_after = _off_beat(before, period), _off_beat(after, period)
+        if off_after < 0.25 and off_before > 2.0 * off_after + chance:
+            return off_before - off_after
+    return 0.0
+
+
 def _gain(now: IntArray, finer: IntArray, counters: Array | None, times: Array | None) -> float:
     """Return the share of rows that ``finer`` groups put in order, or 0 if that could be chance."""
-    rows, added = len(now), finer.max() - now.max()
+    rows = len(now)
+    added = finer.max() - now.max()
     if not added or 3 * (finer.max() + 1) > rows:
         return 0.0
     if np.count_nonzero(np.diff(finer)) == finer.max():  # One log stands below the other.
         joins = (np.diff(finer) != 0) & (np.diff(now) == 0)
-        starts_again = np.zeros(rows - 1, dtype=bool) if times is None else np.diff(times) < 0.0
-        if counters is not None and counters.max() < 2**53:
-            starts_again |= (np.diff(counters) < 0.0) & (
-                np.diff(counters) % wrap_of(counters) != 1.0
-            )
-        if starts_again[joins].all():
+        if _starts_again(rows, counters, times)[joins].all():
             return float(added / rows)
     if counters is not None:
-        before, after = _steps(counters, now), _steps(counters, finer)
-        ones = int((before == 1.0).sum()), int((after == 1.0).sum())
-        # Two receivers of one sender each count up about as well as both together, but never repeat.
-        repeats = int((before == 0.0).sum()) * bool(after.all() and 2 * ones[1] > ones[0])
-        gained = ones[1] - ones[0] + repeats
-        return gained / rows if gained > 2 else 0.0
+        return _gain_by_counters(now, finer, counters)
     assert times is not None
-    if not ((steps := _steps(times, finer)) > 0.0).any():
-        return 0.0
-    period = _beat(steps)
-    off_before, off_after = _off_beat(_steps(times, now), period), _off_beat(steps, period)
-    clear = off_after < 0.25 and off_before > 2.0 * off_after + 0.5 / np.sqrt(len(steps))
-    return off_before - off_after if clear else 0.0
+    return _gain_by_times(now, finer, times)
 
 
 def _refined(

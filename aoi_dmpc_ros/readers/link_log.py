@@ -8,7 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from aoi_dmpc_ros.errors import InputError
-from aoi_dmpc_ros.readers.counters import places_by_counter, places_by_time, sending_period
+from aoi_dmpc_ros.readers.counters import (
+    places_by_counter,
+    places_by_time,
+    sending_period,
+    typical_period,
+)
 from aoi_dmpc_ros.readers.headings import quantity
 from aoi_dmpc_ros.readers.link_columns import groups_of, link_columns
 from aoi_dmpc_ros.readers.log_columns import COLUMN_ADVICE, choose_column, kind_of
@@ -21,6 +26,9 @@ from aoi_dmpc_ros.signals import Array, BoolArray, IntArray
 
 _MOST_SENT_PER_ROW = 20
 """Below one delivery in this many packets, a misreading is likelier than such a link."""
+_LONGEST_PERIOD = 5.0
+"""Bare times that usually step by this much or more are not taken for seconds."""
+_NAME_THE_UNIT = "states no known unit; head it 'time [ms]' or 'time [s]'"
 
 LinkName = tuple[tuple[str, str], ...]
 """The columns that tell a log's links apart, each with one link's value."""
@@ -35,6 +43,8 @@ class LinkLog:
     """Seconds per packet, where it is known."""
     notes: tuple[str, ...] = ()
     """How the file was read."""
+    warning: str = ""
+    """Why the period is not known although the file has times."""
 
     @property
     def figures(self) -> str:
@@ -54,14 +64,17 @@ class _Reading:
     table: Table
     rows: LogRows
     times: Array | None
+    """In s, and NaN for a row that has none."""
     period: float | None
     insisted: bool
     """Whether both the column and the period were given."""
 
     def link(self, own: IntArray) -> LinkLog:
         """Return the log of the link that has these rows."""
-        table, column, kind = self.table, self.rows.column, self.rows.kind
-        times, period = None if self.times is None else self.times[own], self.period
+        table = self.table
+        column, kind = self.rows.column, self.rows.kind
+        times = None if self.times is None else self.times[own]
+        period = self.period
         if len(own) < 2:
             raise table.problem(None, "must have at least two packets")
         if kind == "time" and times is not None and (back := np.diff(times) < 0.0).any():
@@ -69,7 +82,8 @@ class _Reading:
             raise table.problem(line, "time goes back; keep one run of one sender, in order")
         try:
             if kind == "flag":
-                places, delivered = np.arange(float(len(own))), self.rows.values[own].astype(bool)
+                places = np.arange(float(len(own)))
+                delivered = self.rows.values[own].astype(bool)
                 what = (
                     "loss flags" if quantity(table.headings[column]) == "lost" else "delivery flags"
                 )
@@ -79,23 +93,29 @@ class _Reading:
                 what = "sequence numbers" + (f" that wrap at {wrap}" if wrap else "")
             else:
                 period = period or sending_period(times)
-                places, what = places_by_time(times, period), "arrival times"
+                places = places_by_time(times, period)
                 delivered = self._delivered(places)
+                what = "arrival times"
         except ValueError as error:
             raise table.problem(None, f"{table.label(column)}: {error}") from None
-        if period is None and times is not None and (onward := np.diff(places) > 0).any():
-            typical = np.median(np.diff(times)[onward] / np.diff(places)[onward])
-            period = float(f"{typical:.3g}") if typical > 0.0 else None
+        if period is None and times is not None and (typical := typical_period(places, times)):
+            period = float(f"{typical:.3g}")
         notes = [table.form, f"{what} from {table.label(column)}"]
-        if kind == "flag" and times is not None and period:
-            pauses = np.count_nonzero(np.diff(times) > 1.9 * period)
-            notes += [f"pauses with no rows, which do not count as losses: {pauses:,}"] * bool(
-                pauses
-            )
+        if times is not None:
+            timed = np.isfinite(times)
+            if not timed.all():
+                notes.append(f"rows with no time: {np.count_nonzero(~timed):,}")
+            if kind == "flag" and period:
+                rows_missing = np.diff(times[timed]) / period - np.diff(places[timed])
+                if pauses := np.count_nonzero(rows_missing > 0.9):
+                    notes.append(f"pauses with no rows, which do not count as losses: {pauses:,}")
         if kind != "flag" and (copies := len(own) - delivered.sum()):
             notes.append(f"rows that repeat a packet: {copies:,}")
         delivered.flags.writeable = False
-        return LinkLog(delivered, period, tuple(notes))
+        warning = ""
+        if period is None and times is None and self.rows.clock is not None:
+            warning = f"{table.label(self.rows.clock.column)} {_NAME_THE_UNIT}"
+        return LinkLog(delivered, period, tuple(notes), warning)
 
     def _delivered(self, places: Array) -> BoolArray:
         sent = np.ptp(places) + 1
@@ -126,19 +146,24 @@ def _rows(table: Table, wanted: str | None) -> LogRows:
 
 
 def _seconds(table: Table, rows: LogRows, period: float | None) -> Array | None:
-    if rows.clock is None:
+    """Return each row's time, or NaN, if the unit is known."""
+    if (clock := rows.clock) is None:
         return None
-    if period and rows.clock.odd_step(5.0):
-        rows.clock.suit(period)
-    if not rows.clock.odd_step(5.0):
-        return rows.clock.seconds()
-    if rows.kind == "time":
-        raise table.problem(
-            None,
-            f"{table.label(rows.column)} states no known unit; head it 'time [ms]' or 'time [s]', "
-            "or give the sender's period with --period or network.link.log_period",
+    if period and clock.odd_step(_LONGEST_PERIOD):
+        clock.suit(period)
+    if not (step := clock.odd_step(_LONGEST_PERIOD)):
+        times = np.full(len(rows.lines), np.nan)
+        times[rows.timed] = clock.seconds()
+        return times
+    if rows.kind != "time":
+        return None
+    advice = ", or give the sender's period with --period or network.link.log_period"
+    if period:
+        advice = (
+            f". In no unit is its usual step of {step:g} near the period of {period:g} s; "
+            "if it mixes several senders, keep one with --where or network.link.log_where"
         )
-    return None
+    raise table.problem(None, f"{table.label(rows.column)} {_NAME_THE_UNIT}{advice}")
 
 
 @lru_cache(maxsize=4)
@@ -147,12 +172,16 @@ def _read(
 ) -> dict[LinkName, LinkLog | str]:
     table = read_table(path, None, "save the log as a file of its own", where, "sequence")
     rows = _rows(table, wanted)
-    count, beats = len(rows.lines), None if rows.clock is None else rows.clock.seconds()
+    count = len(rows.lines)
+    beats = None
+    if rows.clock is not None:
+        beats = np.interp(np.arange(count), rows.timed, rows.clock.seconds())
     columns = link_columns(rows.labels, count, rows.counters, beats)
     groups = groups_of([rows.labels[column] for column in columns], count)
-    if rows.clock is not None and (sizes := np.bincount(groups)).max() > 1:
-        rows.clock.judge_by(np.flatnonzero(groups == sizes.argmax()))
-    log = _Reading(table, rows, _seconds(table, rows, period), period, bool(period and wanted))
+    if rows.clock is not None and (sizes := np.bincount(groups[rows.timed])).max() > 1:
+        rows.clock.judge_by(np.flatnonzero(groups[rows.timed] == sizes.argmax()))
+    times = _seconds(table, rows, period)
+    log = _Reading(table, rows, times, period, insisted=bool(period and wanted))
     if not columns:
         return {(): log.link(np.arange(count))}
     links: dict[LinkName, LinkLog | str] = {}

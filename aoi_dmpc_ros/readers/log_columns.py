@@ -88,15 +88,14 @@ def choose_column(table: Table, wanted: str | None) -> tuple[int, str]:
 
 
 def time_column(table: Table, beside: int) -> int | None:
-    """Return the first column other than ``beside`` that has a time in every row."""
-    return next(
-        (
-            column
-            for column, heading in enumerate(table.headings)
-            if column != beside
-            and (not heading or quantity(heading) == "time")
-            and kind_of(table, column) == "time"
-            and all(row[column] for row in table.sample)
-        ),
-        None,
-    )
+    """Return the column of times, other than ``beside``, that has the fewest empty cells.
+
+    Any fractions pass for times, so a column with no heading must have no empty cell.
+    """
+    empty_cells = {}
+    for column, heading in enumerate(table.headings):
+        if column != beside and kind_of(table, column) == "time":
+            empty = sum(not row[column] for row in table.sample)
+            if quantity(heading) == "time" or not (heading or empty):
+                empty_cells[column] = empty
+    return min(empty_cells, key=empty_cells.__getitem__, default=None)

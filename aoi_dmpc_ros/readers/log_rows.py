@@ -16,6 +16,8 @@ from aoi_dmpc_ros.signals import Array, IntArray
 
 MAX_PACKETS = 5_000_000
 MAX_LINKS = 10_000
+_RISING_SHARE = 0.75
+"""Of a clock's steps nearly all rise, and of a duration's, such as a round trip's, about half."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class LogRows:
     """The flags or the counters."""
     counters: Array | None
     clock: TimeColumn | None
+    timed: IntArray
+    """The indices of the rows that have a time, which are those that ``clock`` holds."""
     labels: dict[int, Labels]
     """The other columns that have several values, but few enough to be names of links."""
 
@@ -45,31 +49,38 @@ def _flag(table: Table, line: int, cell: str, column: int) -> bool:
     return bool(value) != (quantity(table.headings[column]) == "lost")
 
 
+def _is_running(clock: TimeColumn) -> bool:
+    """Tell a clock with gaps from a duration that only delivered packets have."""
+    return len(clock) > 1 and bool(np.mean(np.diff(clock.seconds()) >= 0.0) > _RISING_SHARE)
+
+
 def log_rows(table: Table, column: int, kind: str) -> LogRows:
     """Return the rows of a log whose ``column`` holds this ``kind`` of value."""
     headings = table.headings
     timed = column if kind == "time" else time_column(table, column)
-    clock = (
-        None if timed is None else TimeColumn(table, timed, advice=COLUMN_ADVICE * (kind == "time"))
-    )
+    advice = COLUMN_ADVICE if kind == "time" else ""
+    clock = None if timed is None else TimeColumn(table, timed, advice=advice)
     counted = next((c for c in table.holding("sequence") if kind_of(table, c) == "sequence"), None)
     # A sender's log may list every counter, with a time of arrival for those that arrived.
-    needed = [
-        c for c, heading in enumerate(headings) if kind == "sequence" and names_arrival(heading)
-    ]
-    needed += [column] * (kind == "time")
+    needed = []
+    if kind == "sequence":
+        needed = [other for other, heading in enumerate(headings) if names_arrival(heading)]
+    elif kind == "time":
+        needed = [column]
     seen = {
         other: (dict[str, int](), array("H"))
         for other, heading in enumerate(headings)
         if other not in (column, timed, counted) and quantity(heading) != "time"
     }
-    lines, values, counters = array("q"), array("d"), array("d")
+    lines, timed_rows = array("q"), array("q")
+    values, counters = array("d"), array("d")
     for line, cells in table.rows():
         if not all(cells[other] for other in needed):
             continue
-        lines.append(line)
-        if clock is not None:
+        if clock is not None and cells[clock.column]:
             clock.add(line, cells)
+            timed_rows.append(len(lines))
+        lines.append(line)
         if kind == "flag":
             values.append(_flag(table, line, cells[column], column))
         elif kind == "sequence":
@@ -91,8 +102,16 @@ def log_rows(table: Table, column: int, kind: str) -> LogRows:
         for other, (names, codes) in seen.items()
         if len(names) > 1
     }
+    if clock is not None and len(timed_rows) < len(lines) and not _is_running(clock):
+        clock = None
     counters = values if kind == "sequence" else counters
     return LogRows(
-        column, kind, np.array(lines), np.array(values), np.array(counters) if counters else None,
-        clock, labels,
-    )  # fmt: skip
+        column,
+        kind,
+        lines=np.array(lines),
+        values=np.array(values),
+        counters=np.array(counters) if counters else None,
+        clock=clock,
+        timed=np.array(timed_rows),
+        labels=labels,
+    )

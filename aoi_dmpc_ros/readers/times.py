@@ -51,6 +51,10 @@ class TimeColumn:
         self._form, self._carry, self._advice = "", 0.0, advice
         self._judged: IntArray | slice = slice(None)
 
+    def __len__(self) -> int:
+        """Return how many times it holds."""
+        return len(self._values)
+
     def add(self, line: int, cells: list[str]) -> float:
         """Take a row's time, and return how much later it is than the last, in its own unit."""
         cell = cells[self.column]

@@ -22,7 +22,13 @@ _START_TOLERANCE = 1.0
 
 def log_lines(log: LinkLog) -> list[str]:
     """Return how a log was read, and what it holds."""
-    return [*log.notes, log.figures]
+    return [*log.notes, *filter(None, [log.warning]), log.figures]
+
+
+def _radio_log(scenario: Scenario) -> LinkLog | None:
+    if (link := scenario.network.link).log is None:
+        return None
+    return read_link_log(Path(link.log), link.log_period, link.log_column, link.log_where)
 
 
 def describe_files(scenario: Scenario) -> list[tuple[str, str]]:
@@ -36,9 +42,8 @@ def describe_files(scenario: Scenario) -> list[tuple[str, str]]:
             f"top speed {table.speeds.max():.2f} m/s, {distance:,.0f} m"
         )
         found["trace"] = [trace.file, *table.notes, figures]
-    if (link := scenario.network.link).log is not None:
-        log = read_link_log(Path(link.log), link.log_period, link.log_column, link.log_where)
-        found["radio log"] = [link.log, *log_lines(log)]
+    if log := _radio_log(scenario):
+        found["radio log"] = [str(scenario.network.link.log), *log_lines(log)]
     if isinstance(table_file := scenario.network.link.by_distance, str):
         curve = read_distance_table(Path(table_file))
         ends = [
@@ -115,5 +120,10 @@ def warn(scenarios: Iterable[Scenario]) -> None:
     ]
     for scenario in scenarios:
         warnings += trace_warnings(scenario) + demand_warnings(scenario)
+        if (log := _radio_log(scenario)) and log.warning:
+            warnings.append(
+                f"network.link.log: is replayed at one packet a step, since {log.warning}, "
+                "or set network.link.log_period"
+            )
     for warning in dict.fromkeys(warnings):
         print(f"warning: {warning}", file=sys.stderr)

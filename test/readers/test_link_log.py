@@ -52,7 +52,7 @@ FORMS = {
     "counts from 1": ("seq", GOT % 100 + 1, None),
     "copies and overtaking": ("seq", np.r_[GOT[:9], GOT[10], GOT[9], GOT[10:]] % 256, None),
     "counter and time": ("t [ms],seq", [f"{100 * k},{k % 256}" for k in GOT], 0.1),
-    "sender's log": ("seq,rx_time", [f"{k},{k / 10 if ok else ''}" for k, ok in enumerate(SENT)], None),
+    "sender's log": ("seq,rx_time", [f"{k},{k / 10 if ok else ''}" for k, ok in enumerate(SENT)], 0.1),
     "receiver's flags": ("time,received", [f"{k / 10},1" for k in GOT], 0.1),
     "arrivals": ("arrival", JITTERED, 0.1),
     "arrivals with copies": ("arrival", JITTERED.repeat(2), 0.1),

@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 import yaml
 
 from aoi_dmpc_ros.errors import InputError, PlatoonError
-from aoi_dmpc_ros.report.folder import partial
+from aoi_dmpc_ros.report.folder import partial, writing
 
 BAG = "run.mcap"
 TF_MESSAGE = "tf2_msgs/msg/TFMessage"
 _FOR_EVER = {"sec": 9223372036, "nsec": 854775807}
-_KEEP_LAST, _AUTOMATIC, _DEPTH = 1, 1, 10
+_KEEP_LAST = _AUTOMATIC = _RELIABLE = _TRANSIENT_LOCAL = 1
+_BEST_EFFORT = _VOLATILE = 2
+_DEPTH = 10
 
 
 class Topic(NamedTuple):
@@ -34,8 +36,8 @@ def offered_qos(topic: Topic) -> str:
     profile = {
         "history": _KEEP_LAST,
         "depth": _DEPTH,
-        "reliability": 1 if topic.reliable else 2,
-        "durability": 1 if topic.latched else 2,
+        "reliability": _RELIABLE if topic.reliable else _BEST_EFFORT,
+        "durability": _TRANSIENT_LOCAL if topic.latched else _VOLATILE,
         "deadline": dict(_FOR_EVER),
         "lifespan": dict(_FOR_EVER),
         "liveliness": _AUTOMATIC,
@@ -72,14 +74,16 @@ def _source(name: str) -> str:
 
 def definition(kind: str) -> str:
     """Return the text of ``package/msg/Message``, followed by that of each message inside it."""
-    names, texts = [kind.replace("/msg/", "/")], []
+    names = [kind.replace("/msg/", "/")]
+    texts = []
     for name in names:
         texts.append(_source(name))
         for line in texts[-1].splitlines():
             words = line.partition("#")[0].partition("[")[0].split()
             if words and ("/" in words[0] or words[0][0].isupper()):
                 inner = words[0] if "/" in words[0] else f"{name.split('/')[0]}/{words[0]}"
-                names += [inner] * (inner not in names)
+                if inner not in names:
+                    names.append(inner)
     headings = ["", *(f"\n{'=' * 80}\nMSG: {name}\n" for name in names[1:])]
     return "".join(heading + text for heading, text in zip(headings, texts, strict=True))
 
@@ -89,14 +93,17 @@ class Bag:
 
     def __init__(self, folder: Path, topics: dict[str, Topic]) -> None:
         """Start the file in a folder, with a channel for each named topic."""
-        self.path, self._sound = folder / BAG, True
+        self.path = folder / BAG
+        self._sound = True
         if os.path.lexists(self.path):
             raise InputError(f"out: {folder} already holds {BAG}; choose another folder")
         kinds = {topic.kind for topic in topics.values()}
-        writer, texts = require_mcap(), {kind: definition(kind) for kind in kinds}
+        writer = require_mcap()
+        texts = {kind: definition(kind) for kind in kinds}
         self._file = partial(self.path).open("xb")
         self._writer = writer(self._file)
-        self._writer.start(profile="ros2")
+        with writing(partial(self.path)):
+            self._writer.start(profile="ros2")
         schemas = {
             kind: self._writer.register_schema(kind, "ros2msg", text.encode())
             for kind, text in sorted(texts.items())
@@ -111,14 +118,15 @@ class Bag:
     def add(self, topic: str, nanoseconds: int, data: bytes) -> None:
         """Write a message with its time of arrival."""
         try:
-            self._writer.add_message(self._channels[topic], nanoseconds, data, nanoseconds)
-        except OSError as error:
-            self._sound, error.filename = False, str(self.path)
+            with writing(partial(self.path)):
+                self._writer.add_message(self._channels[topic], nanoseconds, data, nanoseconds)
+        except OSError:
+            self._sound = False
             raise
 
     def close(self) -> None:
         """Write the index and name the file, unless a write has failed."""
-        with self._file:
+        with writing(partial(self.path)), self._file:
             if self._sound:
                 self._writer.finish()
                 self._file.flush()

@@ -1,12 +1,14 @@
 """The output folder. No file in it is overwritten, and each gets its name only once it is complete."""
 
+import csv
 import fcntl
 import itertools
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from aoi_dmpc_ros.errors import InputError
 
@@ -23,19 +25,55 @@ def partial(path: Path) -> Path:
 
 
 @contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Make an error of the system in this block name the file, which a full disk does not."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno is None:
+            raise OSError(f"{error}: {str(path)!r}") from error
+        error.filename = error.filename or str(path)
+        raise
+
+
+@contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
     """Yield a path to write to, which becomes ``path`` only if the block succeeds."""
     draft = partial(path)
     try:
-        yield draft
-        with draft.open("rb") as written:
-            os.fsync(written.fileno())
-        draft.replace(path)
-    except OSError as error:
-        error.filename = error.filename or str(path)  # A full disk does not say where.
-        raise
+        with writing(path):
+            yield draft
+            with draft.open("rb") as written:
+                os.fsync(written.fileno())
+            draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+class GrowingTable:
+    """A CSV file that is written as a run goes. However that ends, the rows so far stay."""
+
+    def __init__(self, path: Path, header: Iterable[str]) -> None:
+        self._path = path
+        self._file = partial(path).open("x", newline="", encoding="utf-8")
+        self._writer = csv.writer(self._file, lineterminator="\n")
+        self.add([header])
+
+    def add(self, rows: Iterable[Iterable[Any]]) -> None:
+        """Write rows at once."""
+        with writing(partial(self._path)):
+            self._writer.writerows(rows)
+            self._file.flush()
+
+    def close(self) -> None:
+        """Put the rows on the disk."""
+        with writing(partial(self._path)), self._file:
+            self._file.flush()
+            os.fsync(self._file.fileno())
+
+    def publish(self) -> None:
+        """Give the closed file its name."""
+        partial(self._path).replace(self._path)
 
 
 def new_folder(out: str | os.PathLike[str] | None, scenario_name: str) -> Path:

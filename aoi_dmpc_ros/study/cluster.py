@@ -11,6 +11,7 @@ from typing import Any
 from aoi_dmpc_ros.errors import InputError, PlatoonError
 from aoi_dmpc_ros.readers.sheets import MAX_TABLE_BYTES
 from aoi_dmpc_ros.readers.text import read_bytes
+from aoi_dmpc_ros.report.folder import writing
 from aoi_dmpc_ros.study.grid import code_digest, data_files
 from aoi_dmpc_ros.study.worker import Outcome, Task, Worker
 
@@ -27,8 +28,10 @@ def _run_with_files(task: Task, code: str, *contents: bytes) -> Outcome:
     task = copy.deepcopy(task)
     with tempfile.TemporaryDirectory() as folder, closing(Worker()) as worker:
         for (section, key), content in zip(data_files(task["scenario"]), contents, strict=True):
-            section[key] = str(Path(folder, str(key)))
-            Path(section[key]).write_bytes(content)
+            path = Path(folder, str(key))
+            with writing(path):
+                path.write_bytes(content)
+            section[key] = str(path)
         return worker.run(task)
 
 

@@ -1,21 +1,27 @@
-"""Refuses a start from which a controller cannot keep its limits, and says what gap would do."""
+"""Refuses a start from which a controller cannot keep its limits, and says what would cure it."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+
+from pydantic import ValidationError
 
 from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.process import doing
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import Measurement, Schedule
+from aoi_dmpc_ros.simulation.assembly.radio import age_rule, build_channel, build_network_controller
 from aoi_dmpc_ros.simulation.assembly.vehicle import build_vehicle
+from aoi_dmpc_ros.simulation.assembly.world import build_plant
 from aoi_dmpc_ros.simulation.plugged_in import has_plugin
 from aoi_dmpc_ros.simulation.vehicle import Vehicle
 
 _PER_METRE = 10
 """Gaps are advised in tenths of a metre."""
 _MOST_ADDED = 4**7
+_ADVISED_RISKS = (0.001, 0.01)
 
 
 def _accepts(
@@ -65,6 +71,39 @@ def _gap_advice(
     return f"; raising the gaps to {tenths / _PER_METRE:g} m would do"
 
 
+def _remedies(scenario: Scenario) -> Iterator[tuple[str, str, float]]:
+    """Yield a section, a key and a value that may let the tube MPC start."""
+    # Forecast ages that outgrow the terminal law's make the tube too wide for the terminal set.
+    for risk in _ADVISED_RISKS:
+        if risk > scenario.network.forecast_risk:
+            yield "network", "forecast_risk", risk
+    yield "controller", "horizon", 2 * scenario.controller.horizon
+    yield "controller", "worst_case_age", 2 * age_rule(scenario).bound
+
+
+def _starts_safely(scenario: Scenario) -> bool:
+    plant = build_plant(scenario)
+    schedule = build_network_controller(scenario).step(build_channel(scenario).report, plant.truth)
+    return not any(
+        build_vehicle(scenario, number).controller.unsafe_start(
+            start, schedule.forecasts.get(number, {})
+        )
+        for number, start in enumerate(plant.measurements, 1)
+    )
+
+
+def _setting_advice(scenario: Scenario) -> str:
+    """Return the first remedy with which every vehicle starts, if there is one."""
+    for section, key, value in _remedies(scenario):
+        doing(f"trying the refused start with {section}.{key}={value:g}")
+        keys = scenario.model_dump(exclude_none=True)
+        keys[section][key] = value
+        with suppress(InputError, ValidationError):
+            if _starts_safely(Scenario.model_validate(keys)):
+                return f"; {section}.{key}={value:g} would do"
+    return ""
+
+
 def require_safe_start(
     scenario: Scenario, vehicles: list[Vehicle], starts: Sequence[Measurement], schedule: Schedule
 ) -> None:
@@ -74,7 +113,10 @@ def require_safe_start(
         doing(f"checking the start of number {number} of {scenario.count}")
         if reason := vehicle.controller.unsafe_start(start, schedule.forecasts.get(number, {})):
             keys = f"subsystems[{number - 1}].initial"
+            advice = ""
             if not scenario.subsystems:
                 keys = "vehicles.gap, vehicles.speed"
-                reason += _gap_advice(scenario, number, starts, schedule)
-            raise InputError(f"{keys}: unsafe start of vehicle {number}: {reason}")
+                advice = _gap_advice(scenario, number, starts, schedule)
+            if scenario.controller.kind == "tube_mpc" and "starts outside" not in reason:
+                advice += _setting_advice(scenario)
+            raise InputError(f"{keys}: unsafe start of vehicle {number}: {reason}{advice}")

@@ -1,5 +1,6 @@
 """Builds the paper's controller, for a vehicle of a platoon or a general subsystem."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
@@ -111,14 +112,26 @@ def _given_gain(scenario: Scenario, number: int) -> Array | None:
     return np.concatenate([-pair, pair])[None]
 
 
+def _age_advice(problem: Problem, gain: Array | None, age: int, horizon: int) -> str:
+    """Return what to add to a refused design if the age of the data is to blame."""
+    if age > 1:
+        with suppress(DesignError, ValueError):
+            _shared_design(_Request(problem, gain, 1, horizon))
+            return f"; lower controller.worst_case_age from {age}: at 1 there is a terminal set"
+    return ""
+
+
 def invariant_design(scenario: Scenario, number: int, problem: Problem) -> Design:
     """Return the paper's terminal set and cost for the problem of a vehicle or subsystem."""
-    gain, age = _given_gain(scenario, number), age_rule(scenario).bound
-    request = _Request(problem, gain, age, scenario.controller.horizon)
+    gain = _given_gain(scenario, number)
+    age = age_rule(scenario).bound
+    horizon = scenario.controller.horizon
+    request = _Request(problem, gain, age, horizon)
     try:
         found = _shared_design(request)
     except DesignError as error:
-        raise DesignError(str(error).format(*request.names)) from None
+        reason = str(error).format(*request.names)
+        raise DesignError(reason + _age_advice(problem, gain, age, horizon)) from None
     region = found.terminal.region
     region = replace(region, names=tuple(name.format(*request.names) for name in region.names))
     return replace(found, terminal=replace(found.terminal, region=region))

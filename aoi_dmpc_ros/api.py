@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from aoi_dmpc_ros.control.plugin import Controller, Measurement, Packet, Plan
+from aoi_dmpc_ros.control.interface import Controller
 from aoi_dmpc_ros.errors import InputError, PlatoonError
 from aoi_dmpc_ros.metrics.summary import Metrics
 from aoi_dmpc_ros.network.scheduling.scheduler import Scheduler, SlotProblem
 from aoi_dmpc_ros.report.trace import widths
 from aoi_dmpc_ros.scenario.load import load_scenario
 from aoi_dmpc_ros.scenario.schema import Scenario
-from aoi_dmpc_ros.signals import Array, Forecast
+from aoi_dmpc_ros.signals import Array, Forecast, Measurement, Packet, Plan
 from aoi_dmpc_ros.simulation.loop import Loop
 
 __all__ = [

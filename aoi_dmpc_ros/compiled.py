@@ -14,23 +14,29 @@ from importlib.util import spec_from_file_location
 from pathlib import Path
 
 PACKAGE = Path(__file__).absolute().parent
-_ROAD = (
-    "baselines", "binding", "bound", "consent", "driver", "guard", "own_state", "predecessor",
-    "ranging", "safe_mpc", "settings", "spacing", "stranger", "track", "tracking",
-)  # fmt: skip
+_FOLDERS = ("safety", "control/road")
 MODULES = (
     "motion",
-    "signals.per_vehicle",
-    "simulation.fleet",
-    "simulation.vehicle",
     "plant.dynamics",
     "plant.kinematic",
     "plant.observed",
     "control.age_rule",
     "control.qp",
-    *(f"control.road.{name}" for name in _ROAD),
+    "control.shielded",
+    *(
+        f"{folder.replace('/', '.')}.{path.stem}"
+        for folder in _FOLDERS
+        for path in sorted((PACKAGE / folder).glob("[a-z]*.py"))
+    ),
 )
-_TYPES = ("signals.common", "control.interface", "plant.lane", "plant.sensors")
+"""The shield, the road's controllers, and the motion that they and the plant work out."""
+_TYPES = (
+    "signals.common",
+    "signals.per_vehicle",
+    "control.interface",
+    "plant.lane",
+    "plant.sensors",
+)
 """Plain modules whose types the compiled ones rely on."""
 LIBRARY = "aoi_dmpc_ros.hot"
 """All of mypyc's modules lie in one library. Each has a stub that loads it."""

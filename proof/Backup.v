@@ -1,11 +1,11 @@
-(* The guard holds a plan as two numbers. Its comparisons of those are comparisons of whole plans. *)
+(* The shield holds a plan as two numbers. Its comparisons of those are comparisons of whole plans. *)
 Require Export Rules.
 
 Section Backup.
   Variables full gentle : R.
   Hypothesis Gentler : gentle <= full.
 
-  (* [bound.braking_input] *)
+  (* [paths.braking_input] *)
   Definition braking_input steps := - full + Rmin (Rmax steps 0) 1 * (full - gentle).
 
   (* The command [first] in step k, then [steps] of gentle braking, then full braking. *)

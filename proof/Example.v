@@ -125,7 +125,7 @@ Section Cruising.
 
   Theorem assumptions_can_be_met : exists platoon : nat -> vehicle, forall i,
     physical exact (platoon i) /\ faithful exact (platoon i) /\
-    guarded exact (platoon (S i)) (fun _ d => d = platoon i) /\
+    shielded exact (platoon (S i)) (fun _ d => d = platoon i) /\
     lag (platoon i) = tau /\ (forall k, exists f, says (platoon i) k f) /\
     forall t, v (truth (platoon i)) t = V /\
       bumper (platoon i) t - p (truth (platoon (S i))) t = gap + V * INR age * h.

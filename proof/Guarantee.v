@@ -37,7 +37,7 @@ Section Gap.
   Qed.
 
   Variable ahead : nat -> vehicle -> Prop.
-  Hypothesis G : guarded set c ahead.
+  Hypothesis G : shielded set c ahead.
 
   Lemma stays_covered d k : ahead k d -> covered d k (held c k) -> covered d k (held c (S k)).
   Proof.
@@ -79,7 +79,7 @@ Theorem guarantee set (platoon : vehicle -> Prop) (ahead : vehicle -> nat -> veh
   0 < step set -> origin set <= 0 ->
   (forall c, platoon c -> physical set c /\ faithful set c) ->
   (forall c k d, platoon c -> ahead c k d -> platoon d) ->
-  forall c, platoon c -> keeps_promises set c /\ (guarded set c (ahead c) -> keeps_gap set c (ahead c)).
+  forall c, platoon c -> keeps_promises set c /\ (shielded set c (ahead c) -> keeps_gap set c (ahead c)).
 Proof.
   intros Step Origin All Closed c In. destruct (All c In) as [C F]. split.
   - now apply promises_are_kept.

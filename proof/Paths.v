@@ -1,4 +1,4 @@
-(* The paths that the guard compares exist, from every state, through stops and starts. *)
+(* The paths that the shield compares exist, from every state, through stops and starts. *)
 Require Export Pieces Bounds.
 
 Section Constant.
@@ -76,7 +76,7 @@ Section Constant.
   Qed.
 End Constant.
 
-(* [bound.manoeuvre]: any plan that is constant after n steps. *)
+(* [paths.braking_path]: any plan that is constant after n steps. *)
 Theorem path_exists set c bias q n : 0 < step set -> 0 <= lag c -> forall k s, 0 <= vel s ->
   (forall j, (n + k <= j)%nat -> q j = q (n + k)%nat) ->
   exists y, path c bias s (time set k) y /\ commanded set y k q.

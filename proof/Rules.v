@@ -1,4 +1,4 @@
-(* What is assumed of the vehicles, and what the guard does. Definitions only.
+(* What is assumed of the vehicles, and what the shield does. Definitions only.
    The names in brackets are those of the Python code. *)
 Require Export Model.
 
@@ -38,7 +38,7 @@ Section Rules.
     within_model : forall t, origin set <= t -> near (w (truth c) t) 0 (e_model set);
     acts : commanded (truth c) 0 (applied c) }.
 
-  (** Paths [bound.manoeuvre]: the model, from the state s at t0, with a constant error. *)
+  (** Paths [paths.braking_path]: the model, from the state s at t0, with a constant error. *)
   Definition path c bias s t0 y :=
     motion (lag c) y t0 /\ (forall t, w y t = bias) /\
     p y t0 = pos s /\ v y t0 = vel s /\ (0 < lag c -> a y t0 = acc s).
@@ -65,7 +65,7 @@ Section Rules.
       commanded y k (fun _ => applied c k) -> high c (S k) (state_at y (time (S k)))
   | high_narrowed k s1 s2 : high c k s1 -> high c k s2 -> high c k (each Rmin s1 s2).
 
-  (* The positions under the plan q from step k on [Guard._path]. *)
+  (* The positions under the plan q from step k on [Backup._path]. *)
   Definition hindmost c k q f :=
     exists s y, low c k s /\ path c (- e_model set) s (time k) y /\ commanded y k q /\ f = p y.
   Definition foremost c k q f :=
@@ -79,7 +79,7 @@ Section Rules.
   Definition at_most k (q1 q2 : plan) := forall j, (k <= j)%nat -> q1 j <= q2 j.
   Definition no_harder c k := at_most k (held c k) (held c (S k)).
 
-  (* After a restart, it brakes no harder until its backup has run out [Guard._unknown_until]. *)
+  (* After a restart, it brakes no harder until its backup has run out [Backup._forgotten_until]. *)
   Definition restarts c k := exists n, (forall j, (k <= j < n)%nat -> no_harder c j) /\
     forall j, (n <= j)%nat -> held c k j = - max_brake c.
 
@@ -87,11 +87,11 @@ Section Rules.
   Record faithful c : Prop := {
     promises_what_it_holds : forall k f, says c k f ->
       exists q, hindmost c k q f /\ at_most k q (held c (S k));
-    (* [Guard._replacement, Guard._keeps_promises] *)
+    (* [Backup.replacement, Backup._keeps_promises] *)
     checks_its_promises : forall k f, remembers c k f ->
       no_harder c k \/ exists g, hindmost c k (held c (S k)) g /\ behind (time k) f g;
     remembers_only_promises : forall k f, remembers c k f -> exists j, k = S j /\ (remembers c j f \/ says c j f);
-    (* [Guard._promise] *)
+    (* [Backup.promise] *)
     forgets_with_reason : forall k f, remembers c k f \/ says c k f ->
       (exists g, (remembers c (S k) g \/ unconditional c k g) /\ behind (time k) f g) \/ restarts c (S k) }.
 
@@ -125,18 +125,18 @@ Section Rules.
   | out_of_sight t since max_range : delayed c k t since -> max_range <= bumper d t - p (truth c) t ->
       envelope c d k here (fun _ => here - since + max_range).
 
-  (** The check [bound.margin]: under q, c stays min_gap behind one envelope of d for ever. *)
+  (** The check [paths.margin]: under q, c stays min_gap behind one envelope of d for ever. *)
   Definition passes c d k q := exists own f, foremost c k q own /\ envelope c d k (own (time k)) f /\
     behind (time k) (fun t => own t + min_gap set) f.
 
-  (** The guard of c. [ahead k d] says that c keeps behind d during step k. That may hold of
+  (** The shield of c. [ahead k d] says that c keeps behind d during step k. That may hold of
       several d, such as the present predecessor and a coming one. *)
-  Record guarded c (ahead : nat -> vehicle -> Prop) : Prop := {
+  Record shielded c (ahead : nat -> vehicle -> Prop) : Prop := {
     safe_start : forall d, ahead O d -> passes c d 0 (held c 0);
     (* The second case is a refused command, a late one, or none. *)
     checks_or_backs_up : forall k d, ahead k d ->
       passes c d k (held c (S k)) \/ at_most k (held c (S k)) (held c k);
-    (* A new predecessor is checked in the step before [Guard.is_clear_of], or in its first. *)
+    (* A new predecessor is checked in the step before [Shield.filter], or in its first. *)
     checks_at_a_change : forall k d, ahead (S k) d ->
       ahead k d \/ passes c d k (held c (S k)) \/ passes c d (S k) (held c (S (S k))) }.
 

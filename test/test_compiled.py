@@ -77,7 +77,7 @@ def test_no_class_outside_inherits_from_a_compiled_one():
                 own.add(node.name)
             elif isinstance(node, ast.ClassDef):
                 bases.update(ast.unparse(base).split(".")[-1] for base in node.bases)
-    assert "Guard" in own and not own & bases
+    assert "Shield" in own and not own & bases
 
 
 def test_check_lists_the_error_bounds_in_either_form(tmp_path):

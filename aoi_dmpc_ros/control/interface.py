@@ -1,4 +1,4 @@
-"""What the loop asks of a vehicle's controller."""
+"""What a vehicle asks of its controller, be it built in or a user's."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -7,17 +7,17 @@ from aoi_dmpc_ros.signals import Forecast, Measurement, Packet, Plan
 
 
 class Controller(ABC):
-    """A built-in controller. The methods mean what they do for a plug-in: see ``plugin.py``."""
+    """Controls one vehicle. A plug-in is built as ``Class(scenario, vehicle)``."""
 
     def receive(self, packet: Packet) -> None:  # noqa: B027
-        """Take a packet."""
+        """Take a neighbour's packet, which is newer than any before from that sender."""
 
     def unsafe_start(
         self, measurement: Measurement, forecasts: Mapping[int, Forecast]
     ) -> str | None:
-        """Return why the start is refused, or None."""
+        """Return why the controller's guarantee does not hold at step 0, or None if it does."""
         return None
 
     @abstractmethod
     def plan(self, measurement: Measurement, forecasts: Mapping[int, Forecast]) -> Plan:
-        """Return the plan for this step."""
+        """Return the plan for this step, given the forecast for each neighbour's data."""

@@ -1,11 +1,13 @@
 """Signals to messages and back.
 
 rclpy turns an ``int`` in a float field into garbage and refuses NumPy integers, so every
-number passes through here.
+number passes through here. A vehicle's records and their messages name their fields alike, and
+single values cross by name. So a new one needs no line here.
 """
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -32,6 +34,15 @@ def _floats(values: Array) -> list[float]:
 
 def _table(values: Any, rows: int) -> Array:
     return np.array(values, dtype=float).reshape(rows, -1 if rows else 0)
+
+
+def _single_values(kind: type[Any], source: object) -> dict[str, Any]:
+    """Return those fields of a kind of record that hold one value, read from a record or a message."""
+    return {
+        field.name: field.type(getattr(source, field.name))
+        for field in fields(kind)
+        if field.type in (bool, int, float, str) and callable(field.type)
+    }
 
 
 def truth_message(truth: Truth, period: float, applied: Sequence[msg.Command]) -> msg.PlantState:
@@ -88,44 +99,26 @@ def truth(message: msg.PlantState) -> Truth:
 def measurement_message(measurement: Measurement, period: float = 0.0) -> msg.VehicleState:
     """Return the message of what a vehicle knows of itself; a step takes ``period`` seconds."""
     return msg.VehicleState(
-        step=measurement.step,
+        **_single_values(Measurement, measurement),
         state=_floats(measurement.state),
-        ahead=measurement.ahead,
-        next_ahead=measurement.next_ahead,
         has_range=not math.isnan(measurement.range),
-        range=float(measurement.range),
-        range_rate=float(measurement.range_rate),
         period=float(period),
         applied=_floats(measurement.applied),
         backup=_floats(measurement.backup),
-        stranger=measurement.stranger,
-        manoeuvre=measurement.manoeuvre,
-        awaits=measurement.awaits,
-        leads=measurement.leads,
-        head=measurement.head,
     )
 
 
 def measurement(message: msg.VehicleState) -> Measurement:
     """Return what a vehicle knows of itself. A range that makes no sense counts as none."""
-    sensed = (message.range, message.range_rate)
-    if not (message.has_range and (math.isfinite(sum(sensed)) or message.range == math.inf)):
-        sensed = (math.nan, math.nan)
-    applied = np.array(message.applied)
-    backup = _table(message.backup, len(message.backup) // max(len(applied), 1))
+    values = _single_values(Measurement, message)
+    makes_sense = math.isfinite(message.range + message.range_rate) or message.range == math.inf
+    if not (message.has_range and makes_sense):
+        values |= {"range": math.nan, "range_rate": math.nan}
     return Measurement(
-        message.step,
-        np.array(message.state),
-        message.ahead,
-        message.next_ahead,
-        *sensed,
-        applied,
-        backup,
-        message.stranger,
-        message.manoeuvre,
-        message.awaits,
-        message.leads,
-        message.head,
+        **values,
+        state=np.array(message.state),
+        applied=np.array(message.applied),
+        backup=_table(message.backup, len(message.backup) // max(len(message.applied), 1)),
     )
 
 
@@ -172,65 +165,50 @@ def forecasts(message: msg.AgeForecast) -> dict[int, Forecast]:
 def packet_message(packet: Packet) -> msg.Packet:
     """Return the message of a broadcast."""
     return msg.Packet(
-        sender=packet.sender,
-        step=packet.step,
+        **_single_values(Packet, packet),
         state=_floats(packet.state),
         plan_steps=len(packet.plan),
         plan=_floats(packet.plan),
         promise_steps=len(packet.promise),
         promise=_floats(packet.promise),
         promised_path=[*map(float, packet.promised_path or ())],
-        drift=float(packet.drift),
-        consent=packet.consent,
-        broken_promises=packet.broken_promises,
     )
 
 
 def packet(message: msg.Packet) -> Packet:
     """Return a broadcast; raise ``ValueError`` if a table does not divide into its rows."""
-    plan, promise = (
-        _table(message.plan, message.plan_steps),
-        _table(message.promise, message.promise_steps),
-    )
     if len(message.promised_path) not in (0, len(PromisedPath._fields)):
         raise ValueError("promised_path has the wrong length")
-    path = PromisedPath(*message.promised_path) if len(message.promised_path) else None
-    state = np.array(message.state)
-    further = message.drift, message.consent, message.broken_promises
-    return Packet(message.sender, message.step, state, plan, promise, path, *further)
+    return Packet(
+        **_single_values(Packet, message),
+        state=np.array(message.state),
+        plan=_table(message.plan, message.plan_steps),
+        promise=_table(message.promise, message.promise_steps),
+        promised_path=PromisedPath(*message.promised_path) if len(message.promised_path) else None,
+    )
 
 
 def command_message(command: Command) -> msg.Command:
     """Return the message of a vehicle's input."""
     return msg.Command(
-        step=command.step,
+        **_single_values(Command, command),
         input=_floats(command.input),
-        status=command.status,
-        solve_ms=float(command.solve_ms),
         age=command.age or 0,
         age_forecast=command.age_forecast or 0,
-        clear=bool(command.clear),
-        backup=_floats(command.backup),
-        promise=float(command.promise),
-        by_radio=command.by_radio,
         planned_age=command.planned_age or 0,
+        backup=_floats(command.backup),
     )
 
 
 def command(message: msg.Command) -> Command:
     """Return a vehicle's input."""
     return Command(
-        message.step,
-        np.array(message.input),
-        message.status,
-        message.solve_ms,
-        message.age or None,
-        message.age_forecast or None,
-        message.clear,
-        _table(message.backup, len(message.backup) // max(len(message.input), 1)),
-        message.promise,
-        message.by_radio,
-        message.planned_age or None,
+        **_single_values(Command, message),
+        input=np.array(message.input),
+        age=message.age or None,
+        age_forecast=message.age_forecast or None,
+        planned_age=message.planned_age or None,
+        backup=_table(message.backup, len(message.backup) // max(len(message.input), 1)),
     )
 
 

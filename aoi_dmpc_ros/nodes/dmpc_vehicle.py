@@ -14,9 +14,7 @@ from aoi_dmpc_ros.launching.graph import vehicle_name
 from aoi_dmpc_ros.nodes import convert
 from aoi_dmpc_ros.nodes.base import LOSSY, PlatoonNode
 from aoi_dmpc_ros.signals import Forecast, Measurement, Packet
-from aoi_dmpc_ros.simulation.assembly.vehicle import build_vehicle
-from aoi_dmpc_ros.simulation.plugged_in import has_plugin
-from aoi_dmpc_ros.simulation.screening import Screen
+from aoi_dmpc_ros.simulation.assembly.vehicle import build_screen, build_vehicle, has_plugin
 
 _PATIENCE = 0.5
 """In real time, the share of a step for which a vehicle waits for its forecast and packets."""
@@ -41,8 +39,8 @@ class VehicleNode(PlatoonNode):
                 f"parameters vehicle and count: must name vehicles from 1 to {self.scenario.count}"
             )
         self.role, self._others = vehicle_name(number), range(number + 1, last + 1)
-        self._vehicle = build_vehicle(self.scenario, number, self.realtime)
-        self._screen = Screen(self.scenario, number)
+        self._vehicle = build_vehicle(self.scenario, number, realtime=self.realtime)
+        self._screen = build_screen(self.scenario, number)
         self._step, self._state_size = -1, self.scenario.state_size(number)
         self._measurement: Measurement | None = None
         self._forecasts: dict[int, dict[int, Forecast]] = {}

@@ -10,7 +10,7 @@ from aoi_dmpc_ros.nodes import convert
 from aoi_dmpc_ros.nodes.base import DEPTH, LATCHED, PlatoonNode
 from aoi_dmpc_ros.signals import LinkReport, Truth
 from aoi_dmpc_ros.simulation.assembly.radio import build_network_controller
-from aoi_dmpc_ros.simulation.plugged_in import has_plugin
+from aoi_dmpc_ros.simulation.assembly.vehicle import has_plugin
 
 
 class NetworkControllerNode(PlatoonNode):

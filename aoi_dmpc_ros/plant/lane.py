@@ -31,7 +31,7 @@ class Lane:
     """The platoon's lane. A vehicle outside it meets no other.
 
     A manoeuvre is done after a step in which its mover says so, by ``Command.clear``. The mover
-    must have heard any consent that it needs over the radio: see ``control/road/consent.py``.
+    must have heard any consent that it needs over the radio: see ``safety/consent.py``.
     """
 
     def __init__(

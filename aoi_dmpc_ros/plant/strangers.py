@@ -9,8 +9,8 @@ import numpy as np
 
 from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.motion import State, drive
-from aoi_dmpc_ros.plant.profiles import Timeline
 from aoi_dmpc_ros.signals import Array, StrangerCollision
+from aoi_dmpc_ros.timeline import Timeline
 
 _ROUNDING = 1e-9
 """An overlap of fewer metres is none."""

@@ -1,81 +1,49 @@
-"""The signals that every vehicle makes or gets in every step. Never change one once it is made.
-
-A run needs them by the million. Each spells out its ``__init__``, which compiled is ten times as
-fast as the one that ``dataclass`` would add. ``control/plugin.py`` explains the fields of the first
-three, which users' controllers see too.
-"""
+"""The signals that every vehicle makes or gets in every step. The first three are public."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Final
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from aoi_dmpc_ros.records import quickly_made
 from aoi_dmpc_ros.signals.common import Array, PromisedPath
 
-_NO_INPUT: Final = np.zeros(0)
-_NO_INPUTS: Final = np.zeros((0, 0))
 
-
-@dataclass(init=False)
+@quickly_made
+@dataclass(frozen=True)
 class Measurement:
     """What one vehicle knows of itself at the start of a step."""
 
     step: int
     state: Array
-    ahead: int
-    next_ahead: int
-    range: float
-    range_rate: float
-    applied: Array
-    backup: Array
-    stranger: int
-    manoeuvre: int
-    awaits: int
-    leads: bool
-    head: int
+    """Position, speed and the actuator's acceleration; or a general subsystem's state."""
+    ahead: int = 0
+    """The number of the predecessor in the lane, or 0. For a subsystem, its first neighbour."""
+    next_ahead: int = 0
+    """The predecessor once the manoeuvre under way is done, or 0 if that changes nothing."""
+    range: float = math.nan
+    """The sensed gap to ``ahead``; NaN with no range sensor, infinite if nothing is in range."""
+    range_rate: float = math.nan
+    """The sensed speed of ``ahead``, minus the own."""
+    applied: Array = field(default_factory=lambda: np.zeros(0))
+    """The input that acted during the previous step; empty if that is not known."""
+    backup: Array = field(default_factory=lambda: np.zeros((0, 0)))
+    """What the vehicle will apply from this step on if no command comes, before it brakes fully."""
+    stranger: int = 0
+    """If not 0, ``range`` and ``range_rate`` are those of a vehicle with no radio, of this number."""
+    manoeuvre: int = 0
+    """The one under way, from 1, if this vehicle takes part in agreeing on it."""
+    awaits: int = 0
+    """The vehicle whose consent this one must hear before it acts."""
+    leads: bool = False
+    """Whether a split, or the leader's leaving, has put this vehicle at the head of a platoon."""
+    head: int = 0
     """The vehicle that PATH's law takes for its leader now. 0 leaves it at that of the start."""
 
-    def __init__(
-        self, step: int, state: Array, ahead: int = 0, next_ahead: int = 0,
-        range: float = math.nan, range_rate: float = math.nan, applied: Array = _NO_INPUT,
-        backup: Array = _NO_INPUTS, stranger: int = 0, manoeuvre: int = 0, awaits: int = 0,
-        leads: bool = False, head: int = 0,
-    ) -> None:  # fmt: skip
-        self.step, self.state, self.ahead, self.next_ahead = step, state, ahead, next_ahead
-        self.range, self.range_rate, self.applied, self.backup = range, range_rate, applied, backup
-        self.stranger, self.manoeuvre, self.awaits, self.leads = stranger, manoeuvre, awaits, leads
-        self.head = head
 
-
-@dataclass(init=False)
-class Plan:
-    """A controller's answer for one step."""
-
-    inputs: Array
-    promise: Array | None
-    status: str
-    link_weights: Mapping[int, float] | None
-    clear: bool
-    backup: Array | None
-    promised_path: PromisedPath | None
-    drift: float
-    planned_age: int | None
-
-    def __init__(
-        self, inputs: Array, promise: Array | None = None, status: str = "ok",
-        link_weights: Mapping[int, float] | None = None, clear: bool = True,
-        backup: Array | None = None, promised_path: PromisedPath | None = None, drift: float = 0.0,
-        planned_age: int | None = None,
-    ) -> None:  # fmt: skip
-        self.planned_age = planned_age
-        self.inputs, self.promise, self.status, self.clear = inputs, promise, status, clear
-        self.link_weights, self.backup = link_weights, backup
-        self.promised_path, self.drift = promised_path, drift
-
-
-@dataclass(init=False)
+@quickly_made
+@dataclass(frozen=True)
 class Packet:
     """What a vehicle broadcasts."""
 
@@ -83,23 +51,44 @@ class Packet:
     step: int
     state: Array
     plan: Array
+    """Nominal inputs from ``step`` on, shape (horizon, inputs). The first is exact."""
     promise: Array
-    promised_path: PromisedPath | None
-    drift: float
-    consent: int
-    broken_promises: int
-
-    def __init__(
-        self, sender: int, step: int, state: Array, plan: Array, promise: Array,
-        promised_path: PromisedPath | None = None, drift: float = 0.0, consent: int = 0,
-        broken_promises: int = 0,
-    ) -> None:  # fmt: skip
-        self.sender, self.step, self.state, self.plan = sender, step, state, plan
-        self.promise, self.promised_path, self.drift = promise, promised_path, drift
-        self.consent, self.broken_promises = consent, broken_promises
+    """Shape (horizon, facets): the input ``l`` steps on will satisfy ``C u <= promise[l]``,
+    where ``C u <= b`` is the sender's input set."""
+    promised_path: PromisedPath | None = None
+    drift: float = 0.0
+    """By how much, in m/s, the sender is faster than the leader because gaps are changing."""
+    consent: int = 0
+    """The manoeuvre to which the sender consents, or -1. With 0 it answers the plant directly."""
+    broken_promises: int = 0
+    """How often the sender has broken a promise so far."""
 
 
-@dataclass(init=False)
+@quickly_made
+@dataclass(frozen=True)
+class Plan:
+    """A controller's answer for one step."""
+
+    inputs: Array
+    """Shape (steps, inputs). The first row is applied, and all are broadcast."""
+    promise: Array | None = None
+    """As in :class:`Packet`. None promises nothing beyond the input limits."""
+    status: str = "ok"
+    link_weights: Mapping[int, float] | None = None
+    """By sender, how much its data's age should count in the schedule from the next step on."""
+    clear: bool = True
+    """Whether the first input is also safe behind the measurement's ``next_ahead``."""
+    backup: Array | None = None
+    """What to apply in the following steps if no command comes. After it, a vehicle brakes."""
+    promised_path: PromisedPath | None = None
+    """As in :class:`Packet`, like ``drift``. These two are for the built-in controllers."""
+    drift: float = 0.0
+    planned_age: int | None = None
+    """The age that the gap is sized for, in steps; None if no age sizes it."""
+
+
+@quickly_made
+@dataclass(frozen=True)
 class Command:
     """A vehicle's input for a step, and how it came about."""
 
@@ -111,23 +100,13 @@ class Command:
     """Of the data held about the predecessor."""
     age_forecast: int | None
     """What the previous step's forecast said of ``age``."""
-    clear: bool
+    clear: bool = False
     """Whether the input is also safe behind ``next_ahead``."""
-    backup: Array
+    backup: Array = field(default_factory=lambda: np.zeros((0, 0)))
     """Inputs for the following steps, should their commands not arrive."""
-    promise: float
+    promise: float = 0.0
     """For how many seconds after this step the vehicle has promised to brake only gently."""
-    by_radio: bool
+    by_radio: bool = False
     """Whether the vehicle gives and awaits consent to manoeuvres by ``Packet.consent``."""
-    planned_age: int | None
-    """The age that the gap is sized for; None if no age sizes it."""
-
-    def __init__(
-        self, step: int, input: Array, status: str, solve_ms: float, age: int | None,
-        age_forecast: int | None, clear: bool = False, backup: Array = _NO_INPUTS,
-        promise: float = 0.0, by_radio: bool = False, planned_age: int | None = None,
-    ) -> None:  # fmt: skip
-        self.planned_age = planned_age
-        self.step, self.input, self.status, self.solve_ms = step, input, status, solve_ms
-        self.age, self.age_forecast, self.clear = age, age_forecast, clear
-        self.backup, self.promise, self.by_radio = backup, promise, by_radio
+    planned_age: int | None = None
+    """As in :class:`Plan`."""

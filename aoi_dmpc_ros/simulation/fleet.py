@@ -1,4 +1,4 @@
-"""The passes over all vehicles that a step in one process makes. They stand apart to be compiled."""
+"""The passes over all vehicles that a step in one process makes."""
 
 from collections.abc import Callable, Mapping
 from math import nan
@@ -6,7 +6,7 @@ from math import nan
 import numpy as np
 
 from aoi_dmpc_ros.signals import Array, Command, Measurement, Packet, Schedule
-from aoi_dmpc_ros.simulation.vehicle import Vehicle
+from aoi_dmpc_ros.vehicle.computer import Vehicle
 
 
 def step_all(

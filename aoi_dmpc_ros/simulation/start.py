@@ -13,10 +13,9 @@ from aoi_dmpc_ros.process import doing
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import Measurement, Schedule
 from aoi_dmpc_ros.simulation.assembly.radio import age_rule, build_channel, build_network_controller
-from aoi_dmpc_ros.simulation.assembly.vehicle import build_vehicle
+from aoi_dmpc_ros.simulation.assembly.vehicle import build_vehicle, has_plugin
 from aoi_dmpc_ros.simulation.assembly.world import build_plant
-from aoi_dmpc_ros.simulation.plugged_in import has_plugin
-from aoi_dmpc_ros.simulation.vehicle import Vehicle
+from aoi_dmpc_ros.vehicle.computer import Vehicle
 
 _PER_METRE = 10
 """Gaps are advised in tenths of a metre."""

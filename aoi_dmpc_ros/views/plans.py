@@ -6,8 +6,8 @@ neighbours overlap, so each vehicle has a track of its own under the road.
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from aoi_dmpc_ros.control.road.predecessor import packet_envelope
 from aoi_dmpc_ros.motion import Body, Path, State, drive, piece_at
+from aoi_dmpc_ros.safety.paths import packet_envelope
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import Packet
 from aoi_dmpc_ros.simulation.assembly.road import road_settings

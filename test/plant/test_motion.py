@@ -8,10 +8,10 @@ from helpers import simulate
 from scipy.integrate import solve_ivp
 from scipy.signal import lfilter
 
-from aoi_dmpc_ros.control.road.bound import envelope, manoeuvre
 from aoi_dmpc_ros.control.road.settings import Settings
 from aoi_dmpc_ros.control.road.spacing import Pair, safe_gap
 from aoi_dmpc_ros.motion import Body, Errors, drive, least_distance
+from aoi_dmpc_ros.safety.paths import braking_path, measured_envelope
 
 TICK = 1e-4
 
@@ -54,14 +54,14 @@ def test_the_closest_approach_against_dense_sampling(seed):
 
     expected = (sampled(front, ahead, first) - sampled(rear, behind, command)).min()
     paths = (
-        envelope(front, ahead, first, 0.0, 0.5, Errors()),
-        manoeuvre(rear, behind, command, 0.0, 0.5, 0.0),
+        measured_envelope(front, ahead, first, 0.0, Settings(0.5, 1.0, Errors())),
+        braking_path(rear, behind, command, time=0.0, period=0.5, bias=0.0),
     )
     assert least_distance(*paths, 0.0) == pytest.approx(expected, abs=1e-5)
 
 
 def test_identical_vehicles_need_speed_times_age():
-    car, settings = Body(4.0, 0.5, 2.5, 9.0), Settings(0.1, 30, 1.0, Errors())
+    car, settings = Body(4.0, 0.5, 2.5, 9.0), Settings(0.1, 1.0, Errors())
     assert safe_gap(Pair(car, car, settings), 27.5, 3) == pytest.approx(1 + 27.5 * 0.3)
     # One step of speeds leaves 9 (1 - 0.2 / (e^0.2 - 1)) = 0.87 m/s^2 unknown, which acts for a lag.
     unknown = 0.87 * 0.5 * 27.5 / 9.0

@@ -13,11 +13,12 @@ import numpy as np
 from scipy.optimize import differential_evolution
 
 from aoi_dmpc_ros.compiled import is_compiled
-from aoi_dmpc_ros.control.road import guard, predecessor, ranging
-from aoi_dmpc_ros.control.road.safe_mpc import SafeMpc
+from aoi_dmpc_ros.control.road.follower import Follower
 from aoi_dmpc_ros.motion import drive, least_distance
+from aoi_dmpc_ros.safety import backup, paths, ranging
+from aoi_dmpc_ros.safety.shield import Shield
 from aoi_dmpc_ros.scenario.schema import Scenario
-from aoi_dmpc_ros.signals import Forecast, LastingAge, Measurement
+from aoi_dmpc_ros.signals import Forecast, LastingAge, Measurement, Plan
 from aoi_dmpc_ros.simulation.assembly.vehicle import build_vehicle
 from aoi_dmpc_ros.simulation.assembly.world import bodies, initial_states
 
@@ -104,7 +105,7 @@ def spare_gap(point, family):
         math.inf,
     )
     for step in range(round(scenario.duration / STEP)):
-        now, then, paths, states, packets = history[-1], history[max(step - delay, 0)], [], [], []
+        now, then, driven, states, packets = history[-1], history[max(step - delay, 0)], [], [], []
         for index, vehicle in enumerate(vehicles):
             measurement = _measurement(step, index, now, then, errors[index])
             forecasts = {index: _ROSY} if index else {}
@@ -114,9 +115,9 @@ def spare_gap(point, family):
             path, (p, v, a) = drive(
                 (p, v, a + bias), float(command.input[0]) + bias, lags[index], 0.0, STEP
             )
-            paths.append(path), states.append((p, v, a - bias)), packets.append(packet)
+            driven.append(path), states.append((p, v, a - bias)), packets.append(packet)
         for index, last in enumerate(chosen["last_heard"]):
-            least = min(least, least_distance(*paths[index : index + 2], 0.0, STEP) - 4.0)
+            least = min(least, least_distance(*driven[index : index + 2], 0.0, STEP) - 4.0)
             if step <= last:
                 vehicles[index + 1].receive(packets[index])
         history.append(states)
@@ -141,9 +142,9 @@ def search(family, runs, seed=0):
         return found[-1]
 
     def full_throttle(*_):
-        return [6.0] * 5, 0.0
+        return Plan(np.full((5, 1), 6.0))
 
-    with patch.object(SafeMpc, "_wish", full_throttle), suppress(_Done):
+    with patch.object(Follower, "plan", full_throttle), suppress(_Done):
         while True:
             first, cube = rng.random((10, SIZE)), [(0.0, 1.0)] * SIZE
             differential_evolution(objective, cube, init=first, maxiter=10, seed=rng, polish=False)
@@ -154,13 +155,13 @@ def _short(name):
     """Return a fault: the controllers take one bound on an error to be 1 % less than it is."""
 
     def plant():
-        right = SafeMpc.__init__
+        right = Shield.__init__
 
         def wrong(self, body, others, settings, *rest):
             errors = replace(settings.errors, **{name: 0.99 * getattr(settings.errors, name)})
             right(self, body, others, replace(settings, errors=errors), *rest)
 
-        return patch.object(SafeMpc, "__init__", wrong)
+        return patch.object(Shield, "__init__", wrong)
 
     return plant
 
@@ -170,19 +171,19 @@ def _stops_only(path, envelopes, min_gap):
 
 
 def _younger_packets():
-    right = predecessor.envelope
+    right = paths.measured_envelope
 
     def wrong(front, state, first, time, *rest):
         (position, speed, accel), early = state, 0.005
         return right(front, (position + early * speed, speed, accel), first, time, *rest)
 
-    return patch.object(predecessor, "envelope", wrong)
+    return patch.object(paths, "measured_envelope", wrong)
 
 
 FAULTS = {
     "only the stopping points are compared": (
         "none",
-        lambda: patch.object(guard, "margin", _stops_only),
+        lambda: patch.object(backup, "margin", _stops_only),
     ),
     "a packet is taken to be 5 ms younger": ("none", _younger_packets),
     "the observer sees no braking": (
@@ -191,7 +192,7 @@ FAULTS = {
     ),
     "promises are not checked": (
         "none",
-        lambda: patch.object(guard.Guard, "_keeps_promises", lambda *_: True),
+        lambda: patch.object(backup.Backup, "_keeps_promises", lambda *_: True),
     ),
     **{f"the bound on {name} is 1 % short": (name, _short(name)) for name in _BOUNDS},
 }

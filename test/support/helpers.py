@@ -4,19 +4,16 @@ import csv
 import io
 import json
 import os
-import runpy
 import subprocess
 import sys
 import time
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 import psutil
 
 from aoi_dmpc_ros.commands.cli import main
-from aoi_dmpc_ros.compiled import source_of
 from aoi_dmpc_ros.metrics.summary import Metrics
 from aoi_dmpc_ros.scenario.load import load_scenario
 from aoi_dmpc_ros.simulation.loop import Loop
@@ -108,11 +105,3 @@ def started(folder, *arguments, rows=15):
             process.kill()
         process.wait()
         process.stdout.close()
-
-
-def duck_typed_vehicles():
-    """Return a patch under which a loop takes wrapped vehicles, which its compiled passes refuse."""
-    plain = runpy.run_path(str(source_of("simulation.fleet")))
-    return patch.multiple(
-        "aoi_dmpc_ros.simulation.loop", step_all=plain["step_all"], deliver=plain["deliver"]
-    )

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from exact_motion import least_distance_within, state_after
 
-from aoi_dmpc_ros.control.road.bound import manoeuvre
 from aoi_dmpc_ros.motion import Body, Piece, drive, least_distance, piece_at
+from aoi_dmpc_ros.safety.paths import braking_path
 
 TOLERANCE = 1e-9
 """In m, m/s and m/s^2. The guard keeps a thousand times this beyond ``min_gap``."""
@@ -89,7 +89,16 @@ def _vehicle(rng):
 def _path(values, time=0.0):
     lag, brake, speed, accel, first, gentle = values
     body, state = Body(0.0, lag, 4.0, brake), (0.0, speed, accel)
-    return manoeuvre(body, state, first, time, 0.1, 0.0, (2.0, max(gentle, 0.0)))
+    return braking_path(
+        body,
+        state,
+        first,
+        time=time,
+        period=0.1,
+        bias=0.0,
+        gentle_brake=2.0,
+        gentle_steps=max(gentle, 0.0),
+    )
 
 
 def _three_turns(rng):

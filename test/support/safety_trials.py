@@ -5,7 +5,6 @@ from types import SimpleNamespace
 from unittest.mock import patch
 
 import numpy as np
-from helpers import duck_typed_vehicles
 from promise_audit import least_lead
 
 from aoi_dmpc_ros.control.road.tracking import Tracker
@@ -197,11 +196,10 @@ def trial(seed, nonlinear=True, plain=False):
         return (factor * rng.random(len(lowest))).tolist()
 
     tracker = Tracker if solver == "honest" else lambda *_: SimpleNamespace(plan=nonsense)
-    with patch("aoi_dmpc_ros.simulation.assembly.road.Tracker", tracker):
+    with patch("aoi_dmpc_ros.vehicle.road.Tracker", tracker):
         return _outcome(rng, data, plain, lies)
 
 
-@duck_typed_vehicles()
 def _outcome(rng, data, plain, lies):
     scenario, loop = _safe_start(data)
     if not plain and rng.random() < 0.35:
@@ -232,7 +230,6 @@ def _outcome(rng, data, plain, lies):
     return Outcome(float(least - data["controller"]["min_gap"]), min(leads), count)
 
 
-@duck_typed_vehicles()
 def drives_on(seed):
     """Return whether a platoon that met a stop, an outage and failing computers follows again."""
     rng = np.random.default_rng(seed)

@@ -5,10 +5,15 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from aoi_dmpc_ros.control.interface import Controller
-from aoi_dmpc_ros.control.road.guard import Guard, gentle_steps
+from aoi_dmpc_ros.control.road.disturbance import Disturbance
 from aoi_dmpc_ros.control.road.settings import HOLD_SPEED, Settings
-from aoi_dmpc_ros.motion import Body
+from aoi_dmpc_ros.motion import Body, State, state_of
 from aoi_dmpc_ros.signals import Array, Forecast, Goal, Measurement, Plan
+
+
+def speed_gain(period: float) -> float:
+    """Return the rate, 1/s, at which a leader removes an error in speed: at most half in a step."""
+    return min(1.0, 0.5 / period)
 
 
 class RoadLeader(Controller):
@@ -17,58 +22,49 @@ class RoadLeader(Controller):
     def __init__(
         self,
         body: Body,
-        goal: Callable[[Measurement, int], Goal],
         settings: Settings,
-        notice: float,
+        *,
+        goal: Callable[[Measurement, int], Goal],
+        disturbance: Disturbance,
     ) -> None:
-        """Take ``notice``: the steps of gentle braking that it promises before any harder."""
-        self._body, self._goal, self._settings, self._notice = body, goal, settings, notice
-        self._guard = (
-            Guard(body, settings, notice + (not settings.exact_inputs)) if notice else None
-        )
+        self._body = body
+        self._settings = settings
+        self._goal = goal
+        self._disturbance = disturbance
 
     def plan(self, measurement: Measurement, forecasts: Mapping[int, Forecast]) -> Plan:
         """Return the inputs that this law gives over the horizon."""
-        body, settings, errors = self._body, self._settings, self._settings.errors
-        goal, (_, speed, accel) = (
-            self._goal(measurement, settings.horizon),
-            measurement.state.tolist(),
-        )
-        inputs = (
-            goal.inputs
-            if goal.states is None
-            else self._track(measurement.state, goal.states, goal.inputs)
-        )
+        body = self._body
+        errors = self._settings.errors
+        goal = self._goal(measurement, self._settings.horizon)
+        _, speed, accel = state = state_of(measurement.state)
+        self._disturbance.update(speed, accel)
+        inputs = goal.inputs
+        if goal.states is not None:
+            inputs = self._track(state, goal.states, goal.inputs)
         inputs = inputs.clip(-body.max_brake, body.max_accel)
         inputs[0] = body.limit(
-            float(inputs[0, 0]), speed + errors.speed, accel + errors.accel, settings.step
+            float(inputs[0, 0]), speed + errors.speed, accel + errors.accel, self._settings.period
         )
-        if self._guard is None:
-            return Plan(inputs)
-        self._guard.observe(measurement)
-        wish, offered = (
-            float(inputs[0, 0]),
-            gentle_steps(inputs[:, 0].tolist(), settings.promised_brake),
-        )
-        command, backup, promise = self._guard.decide(wish, None, min(offered, self._notice))
-        inputs[0] = command
-        status = "ok" if command == wish else "limited"
-        return Plan(inputs, status=status, backup=backup, promised_path=promise)
+        return Plan(inputs)
 
-    def _track(self, state: Array, states: Array, feedforward: Array) -> Array:
-        body, step, (position, speed, accel) = self._body, self._settings.step, state.tolist()
-        if (
-            speed < HOLD_SPEED + self._settings.errors.speed
-            and states[:2, 1].max() <= 0.0
-            and not body.reverses
-        ):
-            return np.where(states[1:, 1:] <= 0.0, self._settings.holding_input, feedforward)
-        gain = min(1.0, 0.5 / step)
-        settles_at = speed + body.lag * accel
+    def _track(self, state: State, states: Array, feedforward: Array) -> Array:
+        """Return inputs that follow the goal's ``states``, and make up for a grade or drag."""
+        body = self._body
+        period = self._settings.period
+        steady = self._disturbance.value
+        position, speed, accel = state
+        is_slow = speed < HOLD_SPEED + self._settings.errors.speed
+        if is_slow and states[:2, 1].max() <= 0.0 and not body.reverses:
+            holding = self._settings.holding_input
+            return np.where(states[1:, 1:] <= 0.0, holding, feedforward - steady)
+        gain = speed_gain(period)
+        critical_gain = gain**2 / 4.0
         behind = float(states[0, 0]) - position
+        settles_at = speed + body.lag * (accel + steady)
         inputs = []
         for wanted, push in zip(states[:-1, 1].tolist(), feedforward[:, 0].tolist(), strict=True):
-            command = push + gain * (wanted - settles_at) + gain**2 / 4.0 * behind
-            inputs.append(body.limit(command, settles_at, 0.0, step))
-            settles_at += step * inputs[-1]
+            command = push + gain * (wanted - settles_at) + critical_gain * behind - steady
+            inputs.append(body.limit(command, settles_at - body.lag * steady, 0.0, period))
+            settles_at += period * (inputs[-1] + steady)
         return np.array(inputs)[:, None]

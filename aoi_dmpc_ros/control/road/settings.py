@@ -1,41 +1,31 @@
 """The settings that the road controllers share."""
 
-import math
 from dataclasses import dataclass
 from typing import Final
 
-from aoi_dmpc_ros.motion import Errors
+from aoi_dmpc_ros.safety.settings import ShieldSettings
 
 HOLD_SPEED: Final = 0.3
 """Below this speed, m/s, a vehicle that should stand applies its brakes."""
-SPARE_GAP: Final = 0.3
+CLOSE_ENOUGH: Final = 1.0
+"""A gap that is too long by less than this, m, is not worth moving off for."""
 SPARE_TIME: Final = 0.02
-"""Kept beyond the safe gap, in m and s, so that the guard seldom has to step in."""
+"""Seconds kept beyond the safe gap, so that the shield seldom has to step in."""
 LONGEST_PROMISE: Final = 2.0
 """Seconds of gentle braking that a follower promises at most. More would seldom shorten the gap
 behind it, and would delay its answer to something new."""
+_HOLDING_BRAKE: Final = 0.5
+"""m/s^2. This stops a crawl within a second, and is gentle enough to move off from at once."""
 
 
 @dataclass(frozen=True)
-class Settings:
-    """What every vehicle of a platoon is set to."""
+class Settings(ShieldSettings):
+    """What the shield assumes, and what only the controller needs."""
 
-    step: float
-    horizon: int
-    min_gap: float
-    errors: Errors
-    least_age: int = 1
-    """The age of a packet on arrival."""
-    exact_inputs: bool = True
-    """Whether a packet's first input is surely applied. Against the wall clock it may come too late."""
-    promised_brake: float = 0.0
-    """The gentle braking of promises and backups, m/s^2; 0 is none."""
+    horizon: int = 30
     speed_band: float = 3.0
-    sensor_delay: int = 0
-    """The age of the range sensor's readings, in steps."""
-    max_range: float = math.inf
 
     @property
     def holding_input(self) -> float:
         """A gentle command that keeps a vehicle at rest, on a slope too."""
-        return -0.5 - self.errors.model
+        return -_HOLDING_BRAKE - self.errors.model

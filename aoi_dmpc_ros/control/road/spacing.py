@@ -1,4 +1,4 @@
-"""How far behind its predecessor a vehicle drives: what the guard needs at the forecast ages."""
+"""How far behind its predecessor a vehicle drives: what the shield needs at the forecast ages."""
 
 import math
 from collections import deque
@@ -7,10 +7,11 @@ from functools import lru_cache
 from typing import Final, NamedTuple
 
 from aoi_dmpc_ros.control.age_rule import AgeRule
-from aoi_dmpc_ros.control.road.bound import envelope, manoeuvre, promised_envelope
-from aoi_dmpc_ros.control.road.ranging import least_accel, spans
-from aoi_dmpc_ros.control.road.settings import SPARE_GAP, SPARE_TIME, Settings
+from aoi_dmpc_ros.control.road.settings import SPARE_TIME, Settings
 from aoi_dmpc_ros.motion import Body, Path, State, least_distance
+from aoi_dmpc_ros.safety.paths import braking_path, measured_envelope, promised_envelope
+from aoi_dmpc_ros.safety.ranging import least_accel, spans
+from aoi_dmpc_ros.safety.settings import SPARE_GAP
 from aoi_dmpc_ros.signals import Forecast, LastingAge, PromisedPath
 
 LONGEST_TIME_GAP: Final = 10.0
@@ -20,10 +21,11 @@ about that long to tell a change of input from the speeds."""
 _CRAWL: Final = 3.0
 """Below this speed, m/s, the time gap is that of this speed."""
 _HOLD: Final = 8.0
+"""Seconds for which a forecast must stay lower before the gap follows. Closing up takes as long."""
 _EARLY: Final = 6.0
+"""Seconds by which a wider gap is ready early, since the follower trails its aim by a few."""
 _MEMORY: Final = 5.0
-"""Seconds for which a forecast must stay lower before the gap follows, by which a wider gap is
-ready early, and over which the usual age is averaged."""
+"""Seconds over which the usual age is averaged, so that one burst does not move the gap."""
 
 
 class Spacing(NamedTuple):
@@ -41,40 +43,49 @@ class Pair:
     """A vehicle and its predecessor, both cruising."""
 
     def __init__(self, front: Body, rear: Body, settings: Settings) -> None:
-        self.front, self.rear, self.settings = front, rear, settings
+        self.front = front
+        self.rear = rear
+        self.settings = settings
         self.known_gaps = _table_of(front, rear, settings)
         """Gaps at whole speeds, which all equal pairs share."""
 
     def _gap_behind(self, bound: Path, own: State, command: float) -> float:
         """Return the gap needed behind an envelope that is drawn for a gap of 0."""
         settings = self.settings
-        path = manoeuvre(self.rear, own, command, 0.0, settings.step, settings.errors.model)
+        path = braking_path(
+            self.rear, own, command, time=0.0, period=settings.period, bias=settings.errors.model
+        )
         return settings.min_gap - least_distance(bound, path, 0.0)
 
-    def by_radio(self, speed: float, age: int, gentle: float = 0.0) -> float:
-        """Return the least gap on a packet of this age that promises ``gentle`` steps."""
-        settings, step, front = self.settings, self.settings.step, self.front
-        state = (front.length - speed * age * step, speed, 0.0)
+    def by_radio(self, speed: float, age: int, gentle_steps: float = 0.0) -> float:
+        """Return the least gap on a packet of this age that promises so many gentle steps."""
+        settings = self.settings
+        front = self.front
+        sent = -age * settings.period
+        state = (front.length - speed * age * settings.period, speed, 0.0)
         first = 0.0 if settings.exact_inputs else None
-        if not gentle:
-            bound = envelope(front, state, first, -age * step, step, settings.errors)
+        if not gentle_steps:
+            bound = measured_envelope(front, state, first, sent, settings)
         else:
             brake = settings.promised_brake
-            promise = PromisedPath(*state, -brake if first is None else first, brake, gentle)
-            bound = promised_envelope(front, promise, -age * step, step, settings.errors)
+            promise = PromisedPath(*state, -brake if first is None else first, brake, gentle_steps)
+            bound = promised_envelope(front, promise, sent, settings)
         errors = settings.errors
         return self._gap_behind(bound, (errors.position, speed + errors.speed, errors.accel), 0.0)
 
     def by_sensor(self, speed: float) -> float:
         """Return the least gap on the range sensor, when its readings happen to be exact."""
-        settings, errors, step = self.settings, self.settings.errors, self.settings.step
+        settings = self.settings
+        errors = settings.errors
+        period = settings.period
         # With no model error, the bounds on the own speed close in on the truth.
-        error = errors.range_rate + 2.0 * errors.speed * (errors.model > 0.0)
-        earlier = [(n * step, speed - error, speed + error) for n in spans(step)]
+        own_error = 2.0 * errors.speed if errors.model else 0.0
+        error = errors.range_rate + own_error
+        earlier = [(n * period, speed - error, speed + error) for n in spans(period)]
         accel = least_accel(self.front, errors.model, speed - error, earlier)
-        then = -settings.sensor_delay * step
+        then = -settings.sensor_delay * period
         state = speed * then - errors.range, speed - error, accel
-        bound = manoeuvre(self.front, state, None, then, step, -errors.model)
+        bound = braking_path(self.front, state, None, time=then, period=period, bias=-errors.model)
         # Uphill, the own actuator pushes just to keep the speed.
         return self._gap_behind(bound, (0.0, speed, errors.model), errors.model)
 
@@ -84,19 +95,21 @@ def _table_of(*_: object) -> dict[tuple[int, int | None, float], float]:
     return {}
 
 
-def _whole_gap(pair: Pair, speed: int, age: int | None, gentle: float) -> float:
-    table, key = pair.known_gaps, (speed, age, gentle)
+def _whole_gap(pair: Pair, speed: int, age: int | None, gentle_steps: float) -> float:
+    table = pair.known_gaps
+    key = speed, age, gentle_steps
     if (gap := table.get(key)) is None:
         gap = table[key] = (
-            pair.by_sensor(speed) if age is None else pair.by_radio(speed, age, gentle)
+            pair.by_sensor(speed) if age is None else pair.by_radio(speed, age, gentle_steps)
         )
     return gap
 
 
-def safe_gap(pair: Pair, speed: float, age: int | None, gentle: float = 0.0) -> float:
-    """Return the least gap, m, at which the guard lets a vehicle cruise. No ``age`` means the sensor."""
+def safe_gap(pair: Pair, speed: float, age: int | None, gentle_steps: float = 0.0) -> float:
+    """Return the least gap, m, at which the shield lets a vehicle cruise. No ``age`` means the sensor."""
     whole = int(max(speed, 0.0))
-    below, above = _whole_gap(pair, whole, age, gentle), _whole_gap(pair, whole + 1, age, gentle)
+    below = _whole_gap(pair, whole, age, gentle_steps)
+    above = _whole_gap(pair, whole + 1, age, gentle_steps)
     return below + (above - below) * (max(speed, 0.0) - whole)
 
 
@@ -112,16 +125,17 @@ class Policy:
     rule: AgeRule
     fixed: float | None
     """The scenario's time gap, which replaces all the rest."""
-    sensed: bool
     opening_speed: float
     """This gap's share of ``speed_band``, m/s, when all gaps widen before an outage."""
 
 
 class GapSizer:
-    """Sizes the gap to one predecessor, which promises at most ``gentle`` steps."""
+    """Sizes the gap to one predecessor, which promises at most so many gentle steps."""
 
-    def __init__(self, pair: Pair, policy: Policy, gentle: float) -> None:
-        self._pair, self._policy, self._gentle = pair, policy, gentle
+    def __init__(self, pair: Pair, policy: Policy, gentle_steps: float) -> None:
+        self._pair = pair
+        self._policy = policy
+        self._gentle_steps = gentle_steps
         self._settings = settings = pair.settings
         self._by_radio = SPARE_GAP + safe_gap(pair, 0.0, settings.least_age)
         self._by_sensor = SPARE_GAP + safe_gap(pair, 0.0, None)
@@ -132,21 +146,25 @@ class GapSizer:
         """The speed and the usual age, both in tenths, if the forecasts have not changed since."""
         self._needed = Spacing(0.0, 0.0, 0.0), Spacing(0.0, 0.0, 0.0)
         """For the present forecasts, and for those that lie ahead too."""
-        self._time_gap, self._is_seen = 0.0, policy.sensed
+        self._time_gap = 0.0
+        self._is_seen = settings.range_sensor
 
-    def spacing(self, step: int, speed: float, forecast: Forecast, in_lane: bool) -> Spacing:
+    def spacing(self, step: int, speed: float, forecast: Forecast, *, in_lane: bool) -> Spacing:
         """Return the spacing for this step. The range sensor sees only a vehicle ``in_lane``."""
-        settings, policy = self._settings, self._policy
+        settings = self._settings
+        policy = self._policy
         if policy.fixed is not None:
             return Spacing(policy.fixed, self._by_radio, 0.0)
         self._remember(step, forecast)
-        if self._is_seen != (policy.sensed and in_lane):
-            self._is_seen, self._sized_at = not self._is_seen, (-1, -1)
+        if self._is_seen != (settings.range_sensor and in_lane):
+            self._is_seen = not self._is_seen
+            self._sized_at = -1, -1
         if self._is_seen:
-            age = min(forecast.age, SENSOR_TIME_GAP / settings.step + settings.sensor_delay)
-            self._usual_age += (age - self._usual_age) * min(settings.step / _MEMORY, 1.0)
+            age = min(forecast.age, SENSOR_TIME_GAP / settings.period + settings.sensor_delay)
+            self._usual_age += (age - self._usual_age) * min(settings.period / _MEMORY, 1.0)
         speed = max(speed, _CRAWL)
-        tenths, usual = int(10.0 * speed + 0.5), int(10.0 * self._usual_age + 0.5)
+        tenths = int(10.0 * speed + 0.5)
+        usual = int(10.0 * self._usual_age + 0.5)
         if tenths != self._sized_at[0] or usual != self._sized_at[1]:
             self._sized_at = tenths, usual
             entries = [*{ages for _, forecast_then in self._seen for ages in forecast_then}]
@@ -156,13 +174,15 @@ class GapSizer:
             self._needed = now, soon
         now, soon = self._needed
         if soon.time_gap > now.time_gap:  # No gap takes more than its share of the speed band.
-            grown = self._time_gap + policy.opening_speed * settings.step / speed
+            grown = self._time_gap + policy.opening_speed * settings.period / speed
             now = soon._replace(time_gap=min(max(grown, now.time_gap), soon.time_gap))
         self._time_gap = now.time_gap
         return now
 
     def _remember(self, step: int, forecast: Forecast) -> None:
-        rule, seen, ages = self._policy.rule, self._seen, forecast.lasting
+        rule = self._policy.rule
+        seen = self._seen
+        ages = forecast.lasting
         if rule.mode != "forecast" or not (ages or seen):
             age = rule.bound if rule.mode == "worst_case" else self._settings.least_age
             ages = (LastingAge(0, age, age, 0),)
@@ -172,26 +192,29 @@ class GapSizer:
             else:
                 self._sized_at = -1, -1
             seen.append((step, ages))
-            while (step - seen[0][0]) * self._settings.step > _HOLD:
+            while (step - seen[0][0]) * self._settings.period > _HOLD:
                 seen.popleft()
                 self._sized_at = -1, -1
 
     def _size(self, speed: float, usual_age: float, entries: list[LastingAge]) -> Spacing:
-        settings, pair, step = self._settings, self._pair, self._settings.step
+        settings = self._settings
+        pair = self._pair
+        period = settings.period
         by_sensor = safe_gap(pair, speed, None) if self._is_seen else math.inf
         # The path must be known before it is followed, or waves would grow.
-        known = step * usual_age
-        gap, age = -math.inf, None
+        known = period * usual_age
+        gap = -math.inf
+        age = None
         for ages in sorted(entries):
             needed = self._gap_for(ages, speed, by_sensor)
-            can_wait = self._policy.opening_speed * max(ages.lead * step - _EARLY, 0.0)
+            can_wait = self._policy.opening_speed * max(ages.lead * period - _EARLY, 0.0)
             if needed - can_wait >= gap:
                 gap = needed - can_wait
                 age = int(ages.link) if needed < by_sensor else None
         fresh = safe_gap(pair, speed, settings.least_age)
         standstill = self._by_sensor if gap >= by_sensor else self._by_radio
         time_gap = max((gap + SPARE_GAP - standstill) / speed, known) + SPARE_TIME
-        unlike = (fresh + SPARE_GAP - self._by_radio) / speed - settings.least_age * step
+        unlike = (fresh + SPARE_GAP - self._by_radio) / speed - settings.least_age * period
         return Spacing(
             _rounded(min(time_gap, LONGEST_TIME_GAP), 1e6),
             standstill,
@@ -201,13 +224,14 @@ class GapSizer:
 
     def _gap_for(self, ages: LastingAge, speed: float, by_sensor: float) -> float:
         """Return the gap that lets the vehicle cruise through these ages."""
-        pair, least = self._pair, self._settings.least_age
+        pair = self._pair
+        least = self._settings.least_age
         alone = safe_gap(pair, speed, ages.link)
         if by_sensor <= alone:  # The gaps ahead are the sensor's too, and lay up little room.
             return by_sensor
-        if not self._gentle:
+        if not self._gentle_steps:
             return alone
         # The gaps ahead cover the sender's chain age, and its promise passes that room on.
         share = max(ages.chain - ages.sender_chain, least) if ages.sender_chain else least
-        promised = safe_gap(pair, speed, ages.link, self._gentle)
+        promised = safe_gap(pair, speed, ages.link, self._gentle_steps)
         return min(max(safe_gap(pair, speed, share), promised), alone)

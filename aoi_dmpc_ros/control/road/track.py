@@ -19,25 +19,27 @@ _INPUT_MEMORY: Final = 1.0
 """The range sensor's filter takes the predecessor's input to vary by this much, m/s^2, and to
 persist for this long, s."""
 _LEAST_NOISE: Final = 1e-3
+_CREEP: Final = 1.0
+"""A vehicle that has left the place where it stood is taken to move at least this fast, m/s."""
 _LOST: Final = 5.0
 """A sensed position this many metres from the track starts the track anew."""
 
 
-def lagged_model(lag: float, step: float) -> tuple[Array, Array]:
+def lagged_model(lag: float, period: float) -> tuple[Array, Array]:
     """Return ``A`` and ``B`` of position, speed and acceleration over a step."""
-    columns = np.array([Piece(0.0, p, v, a, u, lag).at(step) for p, v, a, u in np.eye(4)]).T
+    columns = np.array([Piece(0.0, p, v, a, u, lag).at(period) for p, v, a, u in np.eye(4)]).T
     return columns[:, :3], columns[:, 3:]
 
 
 @lru_cache(maxsize=256)
-def _corrections(lag: float, step: float, errors: Errors) -> list[list[float]]:
+def _corrections(lag: float, period: float, errors: Errors) -> list[list[float]]:
     """Return how a surprise in sensed position and speed changes its row, and each row before.
 
     Each entry is a matrix of shape (4, 2), row by row. This is a steady Kalman filter on position,
     speed, acceleration and input, and its Rauch-Tung-Striebel smoother.
     """
-    A, B = lagged_model(lag, step)
-    keeps = math.exp(-step / _INPUT_MEMORY)
+    A, B = lagged_model(lag, period)
+    keeps = math.exp(-period / _INPUT_MEMORY)
     F = np.block([[A, B], [np.zeros((1, 3)), keeps]])
     Q = np.diag([0.0, 0.0, 0.0, _INPUT_SPREAD**2 * (1.0 - keeps**2)]) + 1e-9 * np.eye(4)
     bounds = np.array([errors.range + errors.position, errors.range_rate + errors.speed])
@@ -45,17 +47,19 @@ def _corrections(lag: float, step: float, errors: Errors) -> list[list[float]]:
     predicted = scipy.linalg.solve_discrete_are(F.T, np.eye(4, 2), Q, R)
     gain = predicted[:, :2] @ np.linalg.inv(predicted[:2, :2] + R)
     back = (predicted - gain @ predicted[:2]) @ F.T @ np.linalg.inv(predicted)
-    rows = range(2 * math.ceil(SENSOR_TIME_GAP / step) + 1)
+    rows = range(2 * math.ceil(SENSOR_TIME_GAP / period) + 1)
     return [(np.linalg.matrix_power(back, n) @ gain).ravel().tolist() for n in rows]
 
 
-def window(time_gap: float, unlike: float, least: float, step: float) -> tuple[int, list[float]]:
+def window(time_gap: float, unlike: float, least: float, period: float) -> tuple[int, list[float]]:
     """Return the longest delay of the average, in steps, and the weights from that delay down.
 
     The mean delay is the time gap, and none is shorter than ``least`` seconds unless that is.
     """
-    half, middle = min(max(time_gap - least, 0.0), _WINDOW + unlike) / step, time_gap / step
-    longest, count = math.floor(middle + half + 1e-9) + 1, 8 * math.ceil(half) + 1
+    half = min(max(time_gap - least, 0.0), _WINDOW + unlike) / period
+    middle = time_gap / period
+    longest = math.floor(middle + half + 1e-9) + 1
+    count = 8 * math.ceil(half) + 1  # Four samples to a step.
     weights = [0.0] * (longest + 1 - math.floor(middle - half + 1e-9))
     for index in range(count):
         delay = middle + half * (2.0 * index / max(count - 1, 1) - 1.0)
@@ -81,20 +85,26 @@ class Track:
     """A row per step, filled from packets and the range sensor, and going on at constant speed."""
 
     def __init__(self, body: Body, initial_state: State, settings: Settings) -> None:
-        self._body, self._settings, step = body, settings, settings.step
-        self._past = math.ceil((2.0 * LONGEST_TIME_GAP + _WINDOW) / step) + 2
+        self._body = body
+        self._settings = settings
+        period = settings.period
+        self._past = math.ceil((2.0 * LONGEST_TIME_GAP + _WINDOW) / period) + 2
         self._future = 2 * settings.horizon + settings.sensor_delay + 2
-        self._model: list[float] = np.hstack(lagged_model(body.lag, step))[:, 2:].ravel().tolist()
+        self._model: list[float] = np.hstack(lagged_model(body.lag, period))[:, 2:].ravel().tolist()
         """What the acceleration and the input add to the position, the speed and the acceleration."""
         self._corrections: list[list[float]] = []
         self._rows = [Row() for _ in range(self._past + self._future)]
         """A ring, in which the newest rows replace the oldest."""
         self._end = -self._past
         """The step after the last row that is filled."""
-        self.stamp, self._plan_end = -1, 0
-        self._window_of, self._delay, self._weights = (math.nan, math.nan), 0, [1.0]
+        self.stamp = -1
+        """The step of the newest packet."""
+        self._plan_end = 0
+        self._window_of = math.nan, math.nan
+        self._delay = 0
+        self._weights = [1.0]
         position, speed, _ = initial_state
-        self._cruise(position - body.length - speed * self._past * step, speed, self._future)
+        self._cruise(position - body.length - speed * self._past * period, speed, self._future)
 
     def _row(self, step: int) -> Row:
         return self._rows[step % len(self._rows)]
@@ -107,7 +117,7 @@ class Track:
     def _cruise(self, position: float, speed: float, end: int) -> None:
         for step in range(max(self._end, end - len(self._rows)), end):
             row = self._row(step)
-            row.set(position + speed * self._settings.step * (step - self._end), speed, 0.0, 0.0)
+            row.set(position + speed * self._settings.period * (step - self._end), speed, 0.0, 0.0)
             row.drift = 0.0
         self._end = end
 
@@ -115,12 +125,13 @@ class Track:
         """Make sure of the rows up to ``_future`` steps after this one."""
         if step + self._future > self._end:
             last = self._row(self._end - 1)
-            onward = last.position + last.speed * self._settings.step
+            onward = last.position + last.speed * self._settings.period
             self._cruise(onward, last.speed, step + self._future)
 
     def _predict(self, start: int, state: State, inputs: list[float], drift: float) -> None:
         """Replace the rows from a step on. A vehicle that stands has no acceleration or input."""
-        lag, step = self._body.lag, self._settings.step
+        lag = self._body.lag
+        period = self._settings.period
         pa, pu, va, vu, aa, au = self._model
         p, v, a = state[0], max(state[1], 0.0), state[2]
         for index, row in enumerate(self._span(start, self._future)):
@@ -129,11 +140,11 @@ class Track:
             row.set(p, v, 0.0 if stands else a, 0.0 if stands else u)
             row.drift = drift
             if v > 0.0 and (later := v + va * a + vu * u) > 0.0:
-                p, v, a = p + v * step + pa * a + pu * u, later, aa * a + au * u
+                p, v, a = p + v * period + pa * a + pu * u, later, aa * a + au * u
             elif stands and u <= 0.0:
                 a = aa * a + au * u
             else:
-                p, v, a = drive((p, v, a), u, lag, 0.0, step)[1]
+                p, v, a = drive((p, v, a), u, lag, 0.0, period)[1]
         self._end = start + self._future
 
     def hear(self, packet: Packet) -> None:
@@ -148,22 +159,24 @@ class Track:
             self._fill_in(step, unheard, state)
         inputs: list[float] = packet.plan[: self._future, 0].tolist()
         self._predict(step, state, inputs, packet.drift)
-        self.stamp, self._plan_end = step, step + len(inputs)
+        self.stamp = step
+        self._plan_end = step + len(inputs)
 
     def _fill_in(self, step: int, unheard: int, state: State) -> None:
         """Spread the surprise in a step's state over the steps before it that were not heard."""
-        errors, lag, span = self._settings.errors, self._body.lag, unheard * self._settings.step
+        errors = self._settings.errors
+        lag = self._body.lag
+        span = unheard * self._settings.period
         guess = self._row(step)
-        way, speed, accel = (
-            state[0] - guess.position,
-            state[1] - guess.speed,
-            state[2] - guess.accel,
-        )
+        way = state[0] - guess.position
+        speed = state[1] - guess.speed
+        accel = state[2] - guess.accel
         change = speed + lag * accel
         noise = 2.0 * (errors.speed + lag * errors.accel) + errors.model * span
         push = math.copysign(max(abs(change) - noise, 0.0), change) / span
         for index in range(unheard):
-            row, share = self._row(step - unheard + index), index / unheard
+            row = self._row(step - unheard + index)
+            share = index / unheard
             if state[1]:
                 row.position += share * way
                 row.speed += share * speed
@@ -179,7 +192,8 @@ class Track:
             return
         self._reach(step)
         row = self._row(step)
-        further, faster = position - row.position, speed - row.speed
+        further = position - row.position
+        faster = speed - row.speed
         noise = errors.range + 2.0 * errors.position, errors.range_rate + 2.0 * errors.speed
         if step < self._plan_end and max(abs(further) - noise[0], abs(faster) - noise[1]) <= 1e-9:
             return
@@ -189,31 +203,37 @@ class Track:
             self._restart(step, position, 0.0 if stands else max(speed, 0.0))
             return
         self._correct(step, further, faster)
-        keeps, inputs = math.exp(-self._settings.step / _INPUT_MEMORY), [row.input]
+        keeps = math.exp(-self._settings.period / _INPUT_MEMORY)
+        inputs = [row.input]
         for _ in range(1, self._future):
             inputs.append(keeps * inputs[-1])
         self._predict(step, (row.position, row.speed, row.accel), inputs, 0.0)
 
     def _correct(self, step: int, further: float, faster: float) -> None:
         """Filter a step's surprise into its row, and into those since the last packet."""
-        body, settings = self._body, self._settings
+        body = self._body
+        settings = self._settings
         self._corrections = self._corrections or _corrections(
-            body.lag, settings.step, settings.errors
+            body.lag, settings.period, settings.errors
         )
         for ago in range(min(len(self._corrections), step - self.stamp)):
-            row, gains = self._row(step - ago), self._corrections[ago]
+            row = self._row(step - ago)
+            gains = self._corrections[ago]
             row.position += gains[0] * further + gains[1] * faster
             row.speed += gains[2] * further + gains[3] * faster
             row.accel += gains[4] * further + gains[5] * faster
             command = row.input + gains[6] * further + gains[7] * faster
             row.input = min(max(command, -body.max_brake), body.max_accel)
 
-    def miss(self, step: int, edge: float) -> None:
-        """Note that the range sensor sees nothing up to ``edge``, which a stale guess must respect."""
+    def miss(self, step: int, edge: float, speed: float) -> None:
+        """Note that the vehicle is beyond an ``edge``: a stranger at this speed, or the sensor's range.
+
+        A stale guess must respect that, or the follower would wait behind it for ever.
+        """
         self._reach(step)
         row = self._row(step)
         if step >= self._plan_end and row.position < edge:
-            self._restart(step, edge, max(row.speed, 1.0))
+            self._restart(step, edge, max(row.speed, speed, _CREEP))
 
     def _restart(self, step: int, position: float, speed: float) -> None:
         """Believe that the vehicle cruises or stands from here on, and was not further ahead."""
@@ -225,12 +245,15 @@ class Track:
     def aim(self, step: int, spacing: Spacing) -> tuple[Row, list[float]]:
         """Return the averaged and delayed path: its row now, and its inputs over the horizon."""
         settings = self._settings
-        time_gap, unlike = spacing.time_gap, spacing.unlike
+        time_gap = spacing.time_gap
+        unlike = spacing.unlike
         self._reach(step - settings.horizon)
         if time_gap != self._window_of[0] or unlike != self._window_of[1]:
-            self._window_of, least = (time_gap, unlike), settings.least_age * settings.step
-            self._delay, self._weights = window(time_gap, unlike, least, settings.step)
-        mean, weights = Row(), self._weights
+            self._window_of = time_gap, unlike
+            least = settings.least_age * settings.period
+            self._delay, self._weights = window(time_gap, unlike, least, settings.period)
+        mean = Row()
+        weights = self._weights
         rows = self._span(step - self._delay, len(weights) + settings.horizon - 1)
         for index, weight in enumerate(weights):
             row = rows[index]

@@ -20,7 +20,9 @@ from aoi_dmpc_ros.control.responses import responses
 from aoi_dmpc_ros.control.road.binding import BoundedLqr
 from aoi_dmpc_ros.signals import Array
 
-_GAP, _SPEED, _INPUT = 0.25, 1.5, 1.0
+_GAP: Final = 0.25
+_SPEED: Final = 1.5
+_INPUT: Final = 1.0
 """The weights on ``q``, ``w`` and ``u - u_aim``, squared. They settle an error with no overshoot."""
 COMFORT: Final = 0.5
 """The acceleration, m/s^2, up to which a change of gap may take the vehicle."""
@@ -29,28 +31,29 @@ BAND_SHARE: Final = 0.85
 _RECOVERY: Final = 2.0
 """Seconds in which a large difference in speed is meant to shrink to about a third."""
 _LAST_MOMENT: Final = 0.5
-"""Seconds before the guard would step in at which an approach is slowed at any cost in comfort."""
+"""Seconds before the shield would step in at which an approach is slowed at any cost in comfort."""
 
 Optimiser = Callable[[float, float, list[float], list[float]], list[float] | None]
 """Like :meth:`Tracker.plan`. The guarantee holds whatever it returns."""
 
 
 @lru_cache(maxsize=64)
-def _problem(step: float) -> tuple[Array, Array, Array, Array]:
+def _problem(period: float) -> tuple[Array, Array, Array, Array]:
     """Return ``A``, ``B``, ``Q`` and the terminal weight ``P``, for the state ``(q, w)``."""
-    A, B = np.array([[1.0, -step], [0.0, 1.0]]), np.array([[-(step**2) / 2.0], [step]])
+    A = np.array([[1.0, -period], [0.0, 1.0]])
+    B = np.array([[-(period**2) / 2.0], [period]])
     Q = np.diag([_GAP, _SPEED])
     return A, B, Q, scipy.linalg.solve_discrete_are(A, B, Q, np.array([[_INPUT]]))
 
 
 @lru_cache(maxsize=64)
-def _condensed(step: float, horizon: int) -> tuple[Array, Array]:
+def _condensed(period: float, horizon: int) -> tuple[Array, Array]:
     """Write the problem over the corrections ``u - u_aim`` as a projection in variables ``x``.
 
     Return the map from ``(q, w)`` to the unconstrained ``x``, and the rows that give the corrections
     and their negatives from ``x``.
     """
-    A, B, Q, P = _problem(step)
+    A, B, Q, P = _problem(period)
     weights = scipy.linalg.block_diag(*[Q] * horizon, P)
     free = np.vstack([np.linalg.matrix_power(A, n) for n in range(horizon + 1)])
     forced = responses(A, B, horizon)
@@ -66,7 +69,8 @@ def closing_speed(error: float, braking_time: float, drift: float, band: float) 
     Closing in at ``w`` needs ``w`` times the braking time as extra gap, so it must be slower than
     opening. The band may forbid a change of gap, but never asks for one.
     """
-    speed = error / (_RECOVERY + (braking_time + _LAST_MOMENT) * (error > 0.0))
+    extra_time = braking_time + _LAST_MOMENT if error > 0.0 else 0.0
+    speed = error / (_RECOVERY + extra_time)
     band *= BAND_SHARE
     return min(max(speed, min(-band - drift, 0.0)), max(band - drift, 0.0))
 
@@ -86,14 +90,16 @@ def needed_braking(error: float, closing: float, braking_time: float, spare: flo
 class Tracker:
     """Plans one vehicle's corrections."""
 
-    def __init__(self, step: float, horizon: int, solver: Solver, guesses: int = 12) -> None:
+    def __init__(self, period: float, horizon: int, solver: Solver, guesses: int = 12) -> None:
         """Ask the ``solver`` only after so many wrong ``guesses`` of the bounds that bind."""
-        A, B, Q, P = _problem(step)
+        A, B, Q, P = _problem(period)
         on_error, on_closing = (B.T @ P @ A)[0]
         self._time_constant = float(-on_closing / on_error)
         """The ``q`` per ``w`` at which a free first correction is 0."""
         self._shortcut = BoundedLqr(A, B, Q, _INPUT, P, horizon)
-        self._step, self._solver, self._guesses = step, solver, guesses
+        self._period = period
+        self._solver = solver
+        self._guesses = guesses
 
     def plan(
         self, closing: float, wanted: float, lowest: list[float], highest: list[float]
@@ -105,7 +111,7 @@ class Tracker:
         state = wanted * self._time_constant, closing
         if guessed := self._shortcut.solve(state, lowest, highest, self._guesses):
             return guessed
-        to_centre, rows = _condensed(self._step, len(lowest))
+        to_centre, rows = _condensed(self._period, len(lowest))
         bounds = np.array(highest + [-value for value in lowest])
         solution = project(self._solver, to_centre @ state, rows, bounds)
         return None if solution is None else (rows[: len(lowest)] @ solution[0]).tolist()
@@ -118,22 +124,3 @@ def comfortable(forward: float, closing: float) -> tuple[float, float]:
     """
     size = max(abs(forward), COMFORT)
     return -size, max(size, -closing / _RECOVERY)
-
-
-class Disturbance:
-    """Estimates a steady acceleration that the actuator does not explain, such as a grade's."""
-
-    def __init__(self, step: float, bound: float) -> None:
-        self._step, self._bound = step, bound
-        self._last = 0.0, 0.0
-        self.value = 0.0
-
-    def update(self, speed: float, accel: float) -> float:
-        """Take a step's speed and actuator's acceleration, and return the estimate in m/s^2."""
-        before, pushed = self._last
-        self._last = speed, accel
-        if self._bound and min(before, speed) > 1.0:
-            surprise = (speed - before) / self._step - (pushed + accel) / 2.0 - self.value
-            value = self.value + min(self._step / _RECOVERY, 1.0) * surprise
-            self.value = min(max(value, -self._bound), self._bound)
-        return self.value

@@ -10,7 +10,6 @@ import numpy as np
 
 from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.motion import Body, State
-from aoi_dmpc_ros.plant.profiles import Profile, Timeline
 from aoi_dmpc_ros.plant.strangers import Script, ScriptedStrangers, Strangers
 from aoi_dmpc_ros.plant.sumo import Demand, SumoStrangers
 from aoi_dmpc_ros.private import how_to_install
@@ -18,6 +17,8 @@ from aoi_dmpc_ros.road.route import Route, read_route
 from aoi_dmpc_ros.scenario.fields import first_step
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import Array, Measurement
+from aoi_dmpc_ros.timeline import Timeline
+from aoi_dmpc_ros.vehicle.goals import Profile
 
 _BEHIND_THE_TAIL = 100.0
 """Metres of the route that lie behind the platoon at the start, in which other drivers enter."""

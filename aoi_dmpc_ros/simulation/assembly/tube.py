@@ -22,13 +22,13 @@ from aoi_dmpc_ros.control.tube.polytope import Polytope
 from aoi_dmpc_ros.control.tube.prediction import Prediction
 from aoi_dmpc_ros.control.tube.riccati import riccati_cost
 from aoi_dmpc_ros.errors import DesignError, InputError
-from aoi_dmpc_ros.plant.profiles import Profile, Targets
 from aoi_dmpc_ros.scenario.fields import first_step, spread
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import Array
 from aoi_dmpc_ros.simulation.assembly.radio import age_rule
 from aoi_dmpc_ros.simulation.assembly.systems import section, subsystem_model, subsystem_problem
 from aoi_dmpc_ros.simulation.assembly.world import initial_states
+from aoi_dmpc_ros.vehicle.goals import Profile, Targets
 
 
 def linear_model(scenario: Scenario, number: int) -> Subsystem:

@@ -13,16 +13,6 @@ from aoi_dmpc_ros.plant.interface import Plant
 from aoi_dmpc_ros.plant.kinematic import KinematicPlant
 from aoi_dmpc_ros.plant.lane import Lane, Order
 from aoi_dmpc_ros.plant.linear import LinearPlant
-from aoi_dmpc_ros.plant.profiles import (
-    Dispatch,
-    Events,
-    MovingPoint,
-    Profile,
-    Sine,
-    SpeedTrace,
-    Timeline,
-    Unannounced,
-)
 from aoi_dmpc_ros.plant.sensors import Sensors
 from aoi_dmpc_ros.private import how_to_install
 from aoi_dmpc_ros.scenario.fields import MAX_STEPS, first_step, spread
@@ -33,6 +23,16 @@ from aoi_dmpc_ros.scenario.speed_trace import read_speeds
 from aoi_dmpc_ros.simulation.assembly.bounds import room_ahead
 from aoi_dmpc_ros.simulation.assembly.systems import plant_subsystems
 from aoi_dmpc_ros.simulation.assembly.traffic import build_strangers, grades, require_long_route
+from aoi_dmpc_ros.timeline import Timeline
+from aoi_dmpc_ros.vehicle.goals import (
+    Dispatch,
+    Events,
+    MovingPoint,
+    Profile,
+    Sine,
+    SpeedTrace,
+    Unannounced,
+)
 
 
 def step_count(scenario: Scenario) -> int:

@@ -9,38 +9,26 @@ import numpy as np
 
 from aoi_dmpc_ros.motion import Piece
 from aoi_dmpc_ros.signals import Array, Goal, Measurement
+from aoi_dmpc_ros.timeline import Timeline
 
 Profile = Callable[[Measurement, int], Goal]
 
 
-@dataclass(frozen=True)
-class Timeline:
-    """Values that each hold from a step until the next one's."""
-
-    steps: tuple[int, ...] = ()
-    values: tuple[float, ...] = ()
-
-    def at(self, step: int) -> float | None:
-        """Return the value in force, or None before the first."""
-        index = bisect_right(self.steps, step)
-        return self.values[index - 1] if index else None
-
-
-def _at_speeds(measurement: Measurement, speeds: Array, step: float) -> Goal:
+def _at_speeds(measurement: Measurement, speeds: Array, period: float) -> Goal:
     """Return the goal of driving at these speeds (m/s), starting from the measured position.
 
     So a leader that has fallen behind its profile does not try to make up the distance.
     """
-    way = np.append(0.0, np.cumsum(speeds[:-1] + speeds[1:]) * step / 2.0)
+    way = np.append(0.0, np.cumsum(speeds[:-1] + speeds[1:]) * period / 2.0)
     states = np.column_stack([measurement.state[0] + way, speeds])
-    return Goal(np.diff(speeds)[:, None] / step, states)
+    return Goal(np.diff(speeds)[:, None] / period, states)
 
 
 @dataclass
 class Dispatch:
     """A profile that a person can replace with a target speed, which is approached at 1 m/s^2."""
 
-    step: float
+    period: float
     profile: Profile
     target_speed: float | None = None
 
@@ -48,9 +36,10 @@ class Dispatch:
         """Return the goal."""
         if self.target_speed is None:
             return self.profile(measurement, horizon)
-        speed, reach = measurement.state[1], self.step * np.arange(horizon + 1.0)
+        speed = measurement.state[1]
+        reach = self.period * np.arange(horizon + 1.0)
         return _at_speeds(
-            measurement, speed + np.clip(self.target_speed - speed, -reach, reach), self.step
+            measurement, speed + np.clip(self.target_speed - speed, -reach, reach), self.period
         )
 
 
@@ -58,7 +47,7 @@ class Dispatch:
 class Sine:
     """A sinusoidal speed set-point. The command is the speed error divided by 1 s, up to a limit."""
 
-    step: float
+    period: float
     lag: float
     mean: float
     amplitude: float
@@ -67,13 +56,14 @@ class Sine:
 
     def __call__(self, measurement: Measurement, horizon: int) -> Goal:
         """Return the commands that this law will give."""
-        (_, speed, accel), commands = measurement.state.tolist(), []
+        _, speed, accel = measurement.state.tolist()
+        commands = []
         for step in range(measurement.step, measurement.step + horizon):
             wanted = self.mean + self.amplitude * math.sin(
-                math.tau * self.frequency * step * self.step
+                math.tau * self.frequency * step * self.period
             )
             commands.append(min(max(wanted - speed, -self.accel_limit), self.accel_limit))
-            _, speed, accel = Piece(0.0, 0.0, speed, accel, commands[-1], self.lag).at(self.step)
+            _, speed, accel = Piece(0.0, 0.0, speed, accel, commands[-1], self.lag).at(self.period)
         return Goal(np.array(commands)[:, None])
 
 
@@ -113,16 +103,18 @@ class Events:
 class Unannounced:
     """A profile of which only the present is known, so that its first input seems to last."""
 
-    step: float
+    period: float
     profile: Profile
 
     def __call__(self, measurement: Measurement, horizon: int) -> Goal:
         """Return the goal."""
         now = self.profile(measurement, 1)
-        inputs, time = now.inputs.repeat(horizon, axis=0), self.step * np.arange(horizon + 1.0)
+        inputs = now.inputs.repeat(horizon, axis=0)
+        time = self.period * np.arange(horizon + 1.0)
         if now.states is None:
             return Goal(inputs)
-        (position, speed), accel = now.states[0], inputs[0, 0]
+        position, speed = now.states[0]
+        accel = inputs[0, 0]
         states = [position + (speed + accel * time / 2.0) * time, speed + accel * time]
         return Goal(inputs, np.column_stack(states))
 
@@ -134,7 +126,7 @@ class MovingPoint:
     The leader learns of each change of that distance only when it happens.
     """
 
-    step: float
+    period: float
     position: float
     speed: float
     accel: float
@@ -146,7 +138,7 @@ class MovingPoint:
 
     def __call__(self, measurement: Measurement, horizon: int) -> Goal:
         """Return the goal."""
-        time = self.step * (measurement.step + np.arange(horizon + 1.0))
+        time = self.period * (measurement.step + np.arange(horizon + 1.0))
         position = self.path(time) - (self.behind.at(measurement.step) or 0.0)
         states = np.column_stack([position, self.speed + self.accel * time])
         return Goal(np.full((horizon, 1), self.accel), states)
@@ -156,11 +148,11 @@ class MovingPoint:
 class SpeedTrace:
     """Follow speeds known in advance, linearly interpolated, and then hold the last."""
 
-    step: float
+    period: float
     times: Array
     speeds: Array
 
     def __call__(self, measurement: Measurement, horizon: int) -> Goal:
         """Return the goal."""
-        time = self.step * (measurement.step + np.arange(horizon + 1.0))
-        return _at_speeds(measurement, np.interp(time, self.times, self.speeds), self.step)
+        time = self.period * (measurement.step + np.arange(horizon + 1.0))
+        return _at_speeds(measurement, np.interp(time, self.times, self.speeds), self.period)

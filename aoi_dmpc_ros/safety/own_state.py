@@ -1,7 +1,7 @@
 """Bounds on a vehicle's own true state."""
 
-from aoi_dmpc_ros.control.road.settings import Settings
 from aoi_dmpc_ros.motion import Body, Errors, State, drive, state_of
+from aoi_dmpc_ros.safety.settings import ShieldSettings
 from aoi_dmpc_ros.signals import Measurement
 
 
@@ -12,8 +12,9 @@ class OwnState:
     fail it now.
     """
 
-    def __init__(self, body: Body, settings: Settings) -> None:
-        self._body, self._settings = body, settings
+    def __init__(self, body: Body, settings: ShieldSettings) -> None:
+        self._body = body
+        self._settings = settings
         self._is_exact = settings.errors == Errors()
         self._step = -2
         self.low: State = (0.0, 0.0, 0.0)
@@ -24,7 +25,8 @@ class OwnState:
     @property
     def middle(self) -> State:
         """The best guess."""
-        low, high = self.low, self.high
+        low = self.low
+        high = self.high
         return (low[0] + high[0]) / 2.0, (low[1] + high[1]) / 2.0, (low[2] + high[2]) / 2.0
 
     def update(self, measurement: Measurement, applied: float | None) -> None:
@@ -33,7 +35,8 @@ class OwnState:
         p, v, a = state_of(measurement.state)
         low = p - errors.position, max(v - errors.speed, 0.0), a - errors.accel
         high = p + errors.position, max(v + errors.speed, 0.0), a + errors.accel
-        follows, self._step = measurement.step == self._step + 1, measurement.step
+        follows = measurement.step == self._step + 1
+        self._step = measurement.step
         self.way = high[0] - self.low[0] if follows else None
         if follows and applied is not None and not self._is_exact:
             least = self._moved(self.low, applied, -errors.model)
@@ -44,7 +47,8 @@ class OwnState:
             # Bounds that exclude each other mean a broken assumption; then trust the sensors.
             if max(above[0] - below[0], above[1] - below[1], above[2] - below[2]) <= 1e-9:
                 low, high = above, below
-        self.low, self.high = low, high
+        self.low = low
+        self.high = high
 
     def highest_after(self, command: float) -> State:
         """Return an upper bound on the state after a step under a command."""
@@ -52,5 +56,5 @@ class OwnState:
 
     def _moved(self, state: State, command: float, bias: float) -> State:
         start = state[0], state[1], state[2] + bias
-        p, v, a = drive(start, command + bias, self._body.lag, 0.0, self._settings.step)[1]
+        p, v, a = drive(start, command + bias, self._body.lag, 0.0, self._settings.period)[1]
         return p, v, a - bias

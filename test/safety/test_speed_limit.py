@@ -24,16 +24,16 @@ def too_fast(lag):
 @pytest.mark.parametrize("lag", [0.0, 0.5])
 def test_a_vehicle_above_its_limit_keeps_its_promises(lag):
     loop, promises, driven = too_fast(lag), [], []
-    plan = loop.vehicles[0].controller.plan
+    step_leader = loop.vehicles[0].step
 
     def overheard(measurement, forecasts):
-        made = plan(measurement, forecasts)
+        command, packet = step_leader(measurement, forecasts)
         driven.append(measurement.state[0])
-        if made.promised_path is not None:
-            promises.append((measurement.step, *made.promised_path))
-        return made
+        if packet.promised_path is not None:
+            promises.append((measurement.step, *packet.promised_path))
+        return command, packet
 
-    loop.vehicles[0].controller.plan = overheard
+    loop.vehicles[0].step = overheard
     least_gap = min(step.after.least_gaps[1] for step in loop)
     assert least_gap >= 1.0
     assert promises, "it should promise again once it is within its limit"

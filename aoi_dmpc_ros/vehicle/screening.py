@@ -1,38 +1,41 @@
 """Keeps malformed and untimely packets away from a controller."""
 
+from collections.abc import Mapping
+from typing import NamedTuple
+
 import numpy as np
 
-from aoi_dmpc_ros.scenario.fields import LARGEST, MAX_HORIZON, first_step
-from aoi_dmpc_ros.scenario.schema import Scenario
+from aoi_dmpc_ros.control.tube.polytope import Polytope
 from aoi_dmpc_ros.signals import Packet
-from aoi_dmpc_ros.simulation.assembly.tube import linear_model
 
-_LATEST = 1.0
-"""Seconds that a packet may take beyond the scenario's delay."""
-_FARTHEST = 1e3 * LARGEST
+
+class Sender(NamedTuple):
+    """What a sender's packets must fit."""
+
+    state_size: int
+    input_limits: Polytope
 
 
 class Screen:
     """Judges the packets that reach one vehicle. It cannot tell a plausible lie from the truth."""
 
-    def __init__(self, scenario: Scenario, number: int) -> None:
-        self._models = {name: linear_model(scenario, name) for name in scenario.senders(number)}
-        self._newest = dict.fromkeys(self._models, -1)
-        self._oldest_age = (
-            1
-            + first_step(scenario.network.delay, scenario.step)
-            + first_step(scenario.network.jitter, scenario.step)
-            + first_step(_LATEST, scenario.step)
-        )
-        self._state_size = scenario.state_size
+    def __init__(
+        self, senders: Mapping[int, Sender], *, oldest_age: int, longest_plan: int, largest: float
+    ) -> None:
+        """Take the most that a packet's age and its plan may have in steps, and its largest number."""
+        self._senders = senders
+        self._newest = dict.fromkeys(senders, -1)
+        self._oldest_age = oldest_age
+        self._longest_plan = longest_plan
+        self._largest = largest
 
     def objection(self, packet: Packet, step: int) -> str | None:
         """Return why a packet that arrives in ``step`` must be dropped, or None if it is accepted.
 
         An accepted packet is remembered, so that a repeat of it is dropped.
         """
-        model = self._models.get(packet.sender)
-        if model is None:
+        sender = self._senders.get(packet.sender)
+        if sender is None:
             return "is not from a neighbour"
         if packet.step <= self._newest[packet.sender]:
             return "is a repeat, or out of order"
@@ -41,10 +44,12 @@ class Screen:
             return "is stamped in the future"
         if packet.step < step - self._oldest_age:
             return "is late"
-        plan, promise, inputs = packet.plan, packet.promise, model.inputs
+        plan = packet.plan
+        promise = packet.promise
+        inputs = sender.input_limits
         if (
-            packet.state.shape != (self._state_size(packet.sender),)
-            or not 1 <= len(plan) <= 10 * MAX_HORIZON
+            packet.state.shape != (sender.state_size,)
+            or not 1 <= len(plan) <= self._longest_plan
             or plan.shape[1] != inputs.dimension
             or promise.shape not in ((0, 0), (len(plan), len(inputs.bounds)))
         ):
@@ -53,7 +58,7 @@ class Screen:
         numbers = np.concatenate(
             [packet.state, plan, promise, [*(path or ()), packet.drift]], axis=None
         )
-        if not np.abs(numbers).max() < _FARTHEST:
+        if not np.abs(numbers).max() < self._largest:
             return "holds a number that is not finite"
         if (inputs.rows @ plan[0] > inputs.bounds + 1e-6).any():
             return "has an input beyond its sender's limits"

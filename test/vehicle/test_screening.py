@@ -7,7 +7,7 @@ import pytest
 
 from aoi_dmpc_ros.scenario.load import load_scenario
 from aoi_dmpc_ros.signals import Packet
-from aoi_dmpc_ros.simulation.screening import Screen
+from aoi_dmpc_ros.simulation.assembly.vehicle import build_screen
 
 GOOD = Packet(1, 50, np.array([9.0, 25.0, 0.0]), np.zeros((30, 1)), np.zeros((0, 0)))
 
@@ -30,7 +30,7 @@ GOOD = Packet(1, 50, np.array([9.0, 25.0, 0.0]), np.zeros((30, 1)), np.zeros((0,
     ],
 )
 def test_a_bad_packet_is_refused_and_does_not_block_the_good_one(fields, words):
-    screen = Screen(load_scenario("speed_wave"), 2)
+    screen = build_screen(load_scenario("speed_wave"), 2)
     assert screen.objection(replace(GOOD, step=20), 20) is None
     assert words in screen.objection(replace(GOOD, **fields), 51)
     assert screen.objection(GOOD, 51) is None

@@ -7,7 +7,7 @@ import pytest
 from promise_audit import TOLERANCE
 from safety_trials import drives_on, trial
 
-from aoi_dmpc_ros.control.road import guard, ranging
+from aoi_dmpc_ros.safety import backup, ranging
 
 pytestmark = pytest.mark.slow
 NONLINEAR = importlib.util.find_spec("casadi") is not None
@@ -33,14 +33,14 @@ def is_caught(fails):
 
 @pytest.mark.uncompiled
 def test_the_trials_find_a_bound_that_is_a_centimetre_short(monkeypatch):
-    right = guard.margin
-    monkeypatch.setattr(guard, "margin", lambda path, bounds, gap: right(path, bounds, gap - 0.01))
+    right = backup.margin
+    monkeypatch.setattr(backup, "margin", lambda path, bounds, gap: right(path, bounds, gap - 0.01))
     assert is_caught(lambda outcome: outcome.gap < 0.0)
 
 
 @pytest.mark.uncompiled
 def test_the_trials_find_promises_that_are_not_kept(monkeypatch):
-    monkeypatch.setattr(guard.Guard, "_keeps_promises", lambda *_: True)
+    monkeypatch.setattr(backup.Backup, "_keeps_promises", lambda *_: True)
     assert is_caught(lambda outcome: outcome.promise < -TOLERANCE)
 
 

@@ -1,0 +1,70 @@
+"""Puts a road vehicle's controller together, from that vehicle's own settings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from aoi_dmpc_ros.control.interface import Controller
+from aoi_dmpc_ros.control.qp import Solver
+from aoi_dmpc_ros.control.road.aiming import Aiming
+from aoi_dmpc_ros.control.road.disturbance import Disturbance
+from aoi_dmpc_ros.control.road.driver import Driver, SpeedLimit
+from aoi_dmpc_ros.control.road.follower import Follower
+from aoi_dmpc_ros.control.road.leader import RoadLeader
+from aoi_dmpc_ros.control.road.settings import Settings
+from aoi_dmpc_ros.control.road.spacing import Policy
+from aoi_dmpc_ros.control.road.tracking import Tracker
+from aoi_dmpc_ros.control.shielded import Shielded
+from aoi_dmpc_ros.motion import Body
+from aoi_dmpc_ros.safety.settings import Neighbour
+from aoi_dmpc_ros.safety.shield import Shield
+from aoi_dmpc_ros.vehicle.goals import Profile
+
+
+@dataclass(frozen=True, kw_only=True)
+class RoadVehicle:
+    """All that one vehicle is told. It is what the vehicle believes, and need not be true."""
+
+    body: Body
+    settings: Settings
+    neighbours: Mapping[int, Neighbour]
+    """Those that it may come to follow, by number. The leader has none."""
+    promised_steps: float
+    """The most steps of gentle braking that it promises."""
+    policy: Policy
+    solver: Solver
+    goal: Profile | None = None
+    """What it does while it is the first in its lane, if it ever is."""
+    speed_limit: SpeedLimit | None = None
+
+
+def road_controller(own: RoadVehicle) -> Controller:
+    """Return a leader or a follower of ``safe_mpc``, behind its shield."""
+    body = own.body
+    settings = own.settings
+    shield = Shield(body, own.neighbours, settings, own.promised_steps)
+    disturbance = Disturbance(settings)
+    leading = following = None
+    if own.goal is not None:
+        leading = RoadLeader(body, settings, goal=own.goal, disturbance=disturbance)
+    if own.neighbours:
+        following = Follower(
+            body,
+            settings,
+            shield=shield,
+            aiming=Aiming(body, own.neighbours, settings, own.policy),
+            disturbance=disturbance,
+            optimiser=Tracker(settings.period, settings.horizon, own.solver).plan,
+        )
+    is_alone = settings.stranger_brake is None and not own.neighbours
+    if leading is not None and is_alone and not own.promised_steps:
+        return leading  # It has no gap and no promise to keep.
+    driver = Driver(
+        body,
+        settings,
+        shield=shield,
+        disturbance=disturbance,
+        leading=leading,
+        following=following,
+        speed_limit=own.speed_limit,
+    )
+    return Shielded(driver, shield)

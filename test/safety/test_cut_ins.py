@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import inputs_of, simulate
+from helpers import SCENARIOS, inputs_of, simulate
 
 from aoi_dmpc_ros.errors import InputError
 
@@ -77,6 +77,45 @@ def test_the_leader_stops_gently_behind_a_standing_vehicle():
 def test_running_into_a_stranger_is_a_collision():
     _, metrics = run(2.0, gap=2.0, speed=0.0)
     assert metrics["collided"] and metrics["broken_promises"] > 0
+
+
+def test_a_hidden_predecessor_brakes_in_an_outage_and_the_stranger_leaves():
+    steps, metrics = simulate(SCENARIOS / "cut_out_collision.yaml")
+    assert steps[215].before.strangers[1] and steps[215].commands[1].age > 15
+    assert metrics["min_gap"] >= 1.0
+    assert metrics["min_gap_kept"]
+
+
+def test_the_status_is_recovery_all_the_way_to_a_crash_that_no_plan_avoids():
+    steps, metrics = simulate(SCENARIOS / "status_limited_while_doomed.yaml")
+    assert metrics["collided"]
+    assert {step.commands[1].status for step in steps[20:70]} == {"recovery"}
+
+
+@pytest.mark.slow
+def test_with_a_dead_radio_it_follows_a_stranger_off_from_where_it_last_heard_a_standing_one():
+    keys = {
+        "step": 0.2,
+        "duration": 90.0,
+        "vehicles.speed": 0.0,
+        "vehicles.gap": 20.0,
+        "leader.events": [{"at": 3.0, "accel": 1.0}, {"at": 19.0, "accel": 0.0}],
+        "network.outages": [{"start": 1.0, "end": 100.0}],
+        "controller.time_gap": None,
+        "cut_ins": [
+            {
+                "at": 0.4,
+                "ahead_of": 2,
+                "events": [{"at": 4.0, "accel": 1.0}, {"at": 19.0, "accel": 0.0}],
+            }
+        ],
+    }
+    steps, metrics = simulate(SCENARIOS / "cut_out_collision.yaml", keys)
+    last = steps[-1].after
+    assert last.states[1][1] == pytest.approx(15.0, abs=0.3)
+    stopping = 15.0 * (0.2 + 0.5) + 15.0**2 / 18.0
+    assert stopping < last.stranger_gaps[1] < stopping + 10.0
+    assert metrics["peak_brake"] < 1.0
 
 
 @pytest.mark.parametrize(

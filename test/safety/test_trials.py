@@ -1,13 +1,17 @@
 """Seeded attempts to break the guarantee, and proof that they would find a fault."""
 
 import importlib.util
+from collections import Counter
 
 import numpy as np
+import plan_audit
 import pytest
 from promise_audit import TOLERANCE
 from safety_trials import drives_on, trial
 
 from aoi_dmpc_ros.safety import backup, ranging
+from aoi_dmpc_ros.safety.lookout import Lookout
+from aoi_dmpc_ros.safety.shield import Shield
 
 pytestmark = pytest.mark.slow
 NONLINEAR = importlib.util.find_spec("casadi") is not None
@@ -17,9 +21,22 @@ NONLINEAR = importlib.util.find_spec("casadi") is not None
 def test_no_gap_is_below_min_gap_and_no_promise_is_broken(first):
     outcomes = [trial(seed, NONLINEAR) for seed in range(first, first + 20)]
     gaps, leads = np.array([(one.gap, one.promise) for one in outcomes]).T
-    assert gaps.min() >= 0.0 and leads.min() >= -TOLERANCE
+    assert gaps.min() >= 0.0
+    assert leads.min() >= -TOLERANCE
+    assert min(one.plan for one in outcomes) >= -plan_audit.TOLERANCE
     assert (gaps < 0.05).mean() > 0.2, "the trials no longer press against the gap"
     assert (leads < 0.01).mean() > 0.2, "the trials no longer press against the promises"
+
+
+@pytest.mark.parametrize("first", range(0, 40, 20))
+def test_among_strangers_no_plan_is_called_safe_unless_it_is(first):
+    outcomes = [trial(seed, NONLINEAR, strangers=True) for seed in range(first, first + 20)]
+    assert min(one.plan for one in outcomes) >= -plan_audit.TOLERANCE
+    assert min(one.gap for one in outcomes) >= 0.0
+    assert min(one.promise for one in outcomes) >= -TOLERANCE
+    counts = sum((one.counts for one in outcomes), Counter())
+    for situation in ("behind a stranger", "hidden and unheard", "recovery", "broken_promise"):
+        assert counts[situation], situation
 
 
 def test_a_quick_actuator_that_stops_within_a_substep_of_the_nonlinear_plant():
@@ -27,8 +44,25 @@ def test_a_quick_actuator_that_stops_within_a_substep_of_the_nonlinear_plant():
     assert 0.0 <= trial(7773, plain=True).gap < 1e-2
 
 
-def is_caught(fails):
-    return any(fails(trial(seed, nonlinear=False)) for seed in range(60))
+def is_caught(fails, strangers=False):
+    return any(fails(trial(seed, nonlinear=False, strangers=strangers)) for seed in range(60))
+
+
+@pytest.mark.uncompiled
+def test_the_audit_finds_a_hidden_predecessor_that_is_forgotten(monkeypatch):
+    right = Lookout._envelopes_of
+
+    def wrong(self, name, is_hidden):
+        return [] if is_hidden else right(self, name, is_hidden)
+
+    monkeypatch.setattr(Lookout, "_envelopes_of", wrong)
+    assert is_caught(lambda outcome: outcome.plan < -plan_audit.TOLERANCE, strangers=True)
+
+
+@pytest.mark.uncompiled
+def test_the_audit_finds_a_backup_that_is_trusted_unchecked(monkeypatch):
+    monkeypatch.setattr(Shield, "_doubted", lambda *_: [])
+    assert is_caught(lambda outcome: outcome.plan < -plan_audit.TOLERANCE, strangers=True)
 
 
 @pytest.mark.uncompiled

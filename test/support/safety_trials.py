@@ -1,12 +1,15 @@
 """Seeded attempts to bring ``safe_mpc`` closer than ``min_gap``, for tests and benchmarks."""
 
-from dataclasses import dataclass, replace
+from collections import Counter
+from dataclasses import dataclass, field, replace
 from types import SimpleNamespace
 from unittest.mock import patch
 
 import numpy as np
+from plan_audit import Car, PlanAudit
 from promise_audit import least_lead
 
+from aoi_dmpc_ros.control.road.driver import Driver
 from aoi_dmpc_ros.control.road.tracking import Tracker
 from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.plant.interface import stand_in
@@ -116,17 +119,51 @@ def _with_promises(rng, data):
         data["vehicles"]["max_speed"] = max(data["vehicles"]["speed"]) * rng.uniform(0.9, 1.1) + 0.1
 
 
+def _with_strangers(rng, data):
+    """Add strangers that enter, brake and leave, around the leader's braking and an outage."""
+    vehicles, step = data["vehicles"], data["step"]
+    count, speed = vehicles["count"], max(vehicles["speed"])
+    brakes_at = data["leader"]["events"][1]["at"]
+    data.pop("manoeuvres", None)
+    vehicles["gap"] = (6.0 + speed * rng.uniform(0.3, 3.0, count - 1)).tolist()
+    data["controller"] |= {
+        "range_sensor": True,
+        "stranger_brake": rng.uniform(4.0, 10.0),
+        "time_gap": rng.choice([None, rng.uniform(1.0, 3.0)]),
+    }
+    if rng.random() < 0.7:
+        start = max(brakes_at + rng.uniform(-10.0, 3.0) * step, 0.0)
+        data["network"]["outages"] = [{"start": start, "end": start + rng.uniform(0.5, 8.0)}]
+    data["cut_ins"] = []
+    for at in np.sort(rng.uniform(0.0, brakes_at + 1.0, rng.integers(1, 4))).tolist():
+        ahead_of = int(rng.integers(2 if data["cut_ins"] else 1, count + 1))
+        braking = -data["controller"]["stranger_brake"] * min(rng.uniform(0.0, 1.5), 1.0)
+        data["cut_ins"].append(
+            {
+                "at": at,
+                "ahead_of": ahead_of,
+                "length": rng.uniform(0.1, 4.5),
+                "gap": (2.0 + speed) * rng.uniform(0.1, 5.0) if ahead_of == 1 else None,
+                "speed": rng.choice([None, speed * rng.uniform(0.6, 1.1)]),
+                "events": [{"at": at + rng.uniform(0.0, 3.0), "accel": braking}][: rng.integers(2)],
+                "until": rng.choice([None, max(at, brakes_at) + step + rng.uniform(0.0, 3.0)]),
+            }
+        )
+
+
 def _safe_start(data):
-    """Widen each gap until the start is accepted, so that it is barely safe."""
+    """Widen each gap, or the leader's sight, until the start is accepted: so it is barely safe."""
     while True:
         try:
             scenario = Scenario.model_validate(data)
             return scenario, Loop(scenario)
         except InputError as refusal:
-            follower = int(str(refusal).split("unsafe start of vehicle ")[1].split(":")[0])
-            data["vehicles"]["gap"][follower - 2] = (
-                1.3 * data["vehicles"]["gap"][follower - 2] + 0.05
-            )
+            number = int(str(refusal).split("unsafe start of vehicle ")[1].split(":")[0])
+            if number == 1:
+                data["sensors"]["max_range"] *= 1.3
+            else:
+                gaps = data["vehicles"]["gap"]
+                gaps[number - 2] = 1.3 * gaps[number - 2] + 0.05
 
 
 class _Unreliable:
@@ -155,16 +192,32 @@ class _Unreliable:
 
 
 class _Overheard:
-    """Notes each promise that a vehicle makes, whether or not the radio carries it."""
+    """Notes what a vehicle says and hears, whether or not the radio carries it."""
 
     def __init__(self, vehicle):
-        self._vehicle, self.promises = vehicle, []
+        self._vehicle = vehicle
+        self.promises = []
+        """Those that it has not broken openly."""
+        self.broke_at = -1
+        self.warned_at = -1
+        """The step of the last packet that told it of a broken promise."""
+        self._breaks_heard = Counter()
 
     def __getattr__(self, name):
         return getattr(self._vehicle, name)
 
+    def receive(self, packet):
+        if packet.broken_promises > self._breaks_heard[packet.sender]:
+            self.warned_at = packet.step
+        self._breaks_heard[packet.sender] = packet.broken_promises
+        self._vehicle.receive(packet)
+
     def step(self, measurement, forecasts):
         command, packet = self._vehicle.step(measurement, forecasts)
+        self.measurement, self.packet = measurement, packet
+        if packet.broken_promises > self._breaks_heard["own"]:
+            self.broke_at, self.promises = packet.step, []
+        self._breaks_heard["own"] = packet.broken_promises
         if packet.promised_path is not None:
             self.promises.append((packet.step, *packet.promised_path))
         return command, packet
@@ -172,14 +225,92 @@ class _Overheard:
 
 @dataclass
 class Outcome:
-    """By how much, in metres, the least gap exceeds ``min_gap`` and vehicles lead their promises."""
+    """Margins in metres, which must not be negative, and what happened on the way."""
 
-    gap: float
-    promise: float
-    promises: int
+    gap: float = np.inf
+    """Of the least gap to a predecessor over ``min_gap``, until that one breaks a promise."""
+    promise: float = np.inf
+    """Of the vehicles over their promises."""
+    plan: float = np.inf
+    """Of the plans that had the status ``ok`` or ``limited``, by the audit."""
+    counts: Counter = field(default_factory=Counter)
 
 
-def trial(seed, nonlinear=True, plain=False):
+class _Referee:
+    """Follows a run, and fills in its outcome."""
+
+    def __init__(self, scenario, loop):
+        self._scenario, self._loop = scenario, loop
+        keys = [scenario.platoon.each(key).tolist() for key in ("length", "lag", "max_brake")]
+        self._model = road_settings(scenario).errors.model
+        fastest = 1.2 * scenario.platoon.each("speed").max() + 4.0 * min(scenario.duration, 15.0)
+        longest_stop = 8.0 + fastest / (min(keys[2]) - self._model)
+        cars = [Car(*values) for values in zip(*keys, strict=True)]
+        self._audit = PlanAudit(cars, scenario.step, self._model, longest_stop)
+        self._driven = [np.array(loop.plant.truth.states)[:, 0]]
+        self._strangers = self._strangers_now()
+        self.outcome = Outcome()
+
+    def _strangers_now(self):
+        strangers = self._loop.plant.strangers
+        return np.zeros((self._scenario.count, 3)) if strangers is None else strangers.ahead.copy()
+
+    def add(self, step):
+        audit, vehicles = self._audit, self._loop.vehicles
+        for car, (position, speed, _) in zip(audit.cars, step.before.states, strict=True):
+            car.position, car.speed = position, speed
+        for index in range(len(vehicles)):
+            if index == 0 or self._scenario.kind(index + 1) == "safe_mpc":
+                self._judge(index, step)
+        for car, vehicle, after in zip(
+            audit.cars, vehicles, self._loop.plant.measurements, strict=True
+        ):
+            if vehicle.broke_at == step.before.step:
+                car.promised = None
+            if vehicle.packet.promised_path is not None:
+                audit.note_promise(car, vehicle.packet.promised_path)
+            audit.advance(car, after.applied[0])
+        self._driven.append(np.array(step.after.states)[:, 0])
+        self._strangers = self._strangers_now()
+
+    def _judge(self, index, step):
+        audit, outcome, vehicles = self._audit, self.outcome, self._loop.vehicles
+        vehicle, command = vehicles[index], step.commands[index]
+        min_gap = self._scenario.controller.min_gap
+        name = step.before.ahead[index]
+        number, rear, speed = self._strangers[index]
+        if name and vehicles[name - 1].broke_at < 0:
+            is_hidden = number or (step.after.strangers and step.after.strangers[index])
+            gap = (step.after.gaps if is_hidden else step.after.least_gaps)[index]
+            outcome.gap = np.fmin(outcome.gap, gap - min_gap)
+        outcome.counts[command.status] += 1
+        if command.status not in ("ok", "limited"):
+            return
+        rears = []
+        # No one can know of a broken promise before hearing of it, or of a stranger before seeing it.
+        if name and vehicles[name - 1].broke_at <= vehicle.warned_at:
+            rears.append(audit.rear_of(audit.cars[name - 1]))
+            outcome.counts["hidden and unheard"] += bool(number and command.age > 5)
+        has_crashed = any(hit.stranger == number for hit in step.before.stranger_collisions)
+        if number and number == vehicle.measurement.stranger and not has_crashed:
+            hardest = self._scenario.controller.stranger_brake
+            rears.append(audit.rear_of_stranger(rear, speed, hardest))
+            outcome.counts["behind a stranger"] += 1
+        if rears:
+            own = audit.foremost(audit.cars[index], [*command.input, *command.backup.ravel()])
+            outcome.plan = min(outcome.plan, (np.min(rears, axis=0) - own).min() - min_gap)
+
+    def finish(self):
+        tracks = zip(self._loop.vehicles, self._audit.cars, np.transpose(self._driven), strict=True)
+        for vehicle, car, driven in tracks:
+            step = self._scenario.step
+            lead = least_lead(vehicle.promises, driven, step, car.lag, car.brake, self._model)
+            self.outcome.promise = min(self.outcome.promise, lead)
+            self.outcome.counts["promises"] += len(vehicle.promises)
+        return self.outcome
+
+
+def trial(seed, nonlinear=True, plain=False, strangers=False):
     """Make one random run. A ``plain`` one has no promises, and nothing but the radio fails."""
     rng = np.random.default_rng(seed)
     data, solver = _scenario(rng, seed), rng.choice(["honest", "full throttle", "nonsense"])
@@ -188,6 +319,8 @@ def trial(seed, nonlinear=True, plain=False):
         data.pop("dynamics", None)
     if not plain:
         _with_promises(rng, data)
+    if strangers:
+        _with_strangers(rng, data)
 
     def nonsense(closing, wanted, lowest, highest):
         if solver == "full throttle":
@@ -196,8 +329,14 @@ def trial(seed, nonlinear=True, plain=False):
         return (factor * rng.random(len(lowest))).tolist()
 
     tracker = Tracker if solver == "honest" else lambda *_: SimpleNamespace(plan=nonsense)
-    with patch("aoi_dmpc_ros.vehicle.road.Tracker", tracker):
+    # The driver's easing off behind a stranger would keep a wild optimiser away from the shield.
+    driver = Driver if solver == "honest" else _heedless
+    with patch.multiple("aoi_dmpc_ros.vehicle.road", Tracker=tracker, Driver=driver):
         return _outcome(rng, data, plain, lies)
+
+
+def _heedless(body, settings, *, leading, following, **_):
+    return following or leading
 
 
 def _outcome(rng, data, plain, lies):
@@ -207,11 +346,9 @@ def _outcome(rng, data, plain, lies):
             _Unreliable(scenario, one.number, loop.plant, rng) for one in loop.vehicles
         ]
     loop.vehicles = [*map(_Overheard, loop.vehicles)]
-    guarded = [scenario.kind(number) == "safe_mpc" for number in range(1, scenario.count + 1)]
-    least, driven = np.inf, [np.array(loop.plant.truth.states)[:, 0]]
+    referee = _Referee(scenario, loop)
     for step in loop:
-        least = min(least, np.nanmin(step.after.least_gaps[guarded], initial=np.inf))
-        driven.append(np.array(step.after.states)[:, 0])
+        referee.add(step)
         if lies:
             rosy = Forecast(1, np.ones(5, np.int64), (LastingAge(0, 1, 1, 0),))
             told = {
@@ -219,15 +356,7 @@ def _outcome(rng, data, plain, lies):
                 for receiver, links in loop.schedule.forecasts.items()
             }
             loop.schedule = replace(loop.schedule, forecasts=told)
-    keys, model = data["vehicles"], road_settings(scenario).errors.model
-    leads = [
-        least_lead(one.promises, path, data["step"], lag, brake, model)
-        for one, path, lag, brake in zip(
-            loop.vehicles, np.transpose(driven), keys["lag"], keys["max_brake"], strict=True
-        )
-    ]
-    count = sum(len(one.promises) for one in loop.vehicles)
-    return Outcome(float(least - data["controller"]["min_gap"]), min(leads), count)
+    return referee.finish()
 
 
 def drives_on(seed):

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 import pytest
-from helpers import duck_typed_vehicles, inputs_of, simulate
+from helpers import inputs_of, simulate
 
 from aoi_dmpc_ros.control import qp
 from aoi_dmpc_ros.control.tube import cuts
@@ -35,8 +35,7 @@ class Watched:
 def watched_run(loop):
     """Run a loop, and return per vehicle each step's forecasts, problem and packet."""
     loop.vehicles = [*map(Watched, loop.vehicles)]
-    with duck_typed_vehicles():
-        list(loop)
+    list(loop)
     return {vehicle.number: vehicle.log for vehicle in loop.vehicles}
 
 

@@ -97,7 +97,8 @@ class PlantAdapter(PlantNode):
             message.pose.pose.position.x,
             message.twist.twist.linear.x,
         )
-        if math.isfinite(sum(reading)):
+        latest = self._now() + self._timeout
+        if math.isfinite(sum(reading)) and reading.supersedes(self._readings.get(index), latest):
             self._readings[index] = reading
 
     def _is_fresh(self, index: int, now: float) -> bool:

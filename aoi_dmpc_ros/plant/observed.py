@@ -8,6 +8,7 @@ from aoi_dmpc_ros.motion import Body, Path, Piece, State, drive
 from aoi_dmpc_ros.plant.dynamics import Lagged
 
 _STEPS_KEPT = 1000
+"""Enough for the longest ``odometry_timeout``, 10 s, at a step of 0.01 s."""
 
 
 class Reading(NamedTuple):
@@ -16,6 +17,13 @@ class Reading(NamedTuple):
     time: float
     position: float
     speed: float
+
+    def supersedes(self, held: "Reading | None", latest: float) -> bool:
+        """Return whether to keep this reading in place of the one that is ``held``.
+
+        A time after ``latest`` is wrong, as after a simulator's reset, and must not shut out others.
+        """
+        return held is None or held.time > latest or held.time <= self.time <= latest
 
 
 class Observed(Lagged):
@@ -42,7 +50,8 @@ class Observed(Lagged):
             self._history, self._bodies, present, commands, strict=True
         ):
             history.append(Piece(now, *state, command, body.lag))
-        self._steps, self.commands = self._steps + 1, commands
+        self._steps += 1
+        self.commands = commands
         return super().move(present, commands)
 
     def _corrected(self, index: int, predicted: State, now: float) -> State:

@@ -10,12 +10,14 @@ from geometry_msgs.msg import AccelStamped, TwistStamped
 from helpers import COMMAND, summary, trace, wait_for
 from nav_msgs.msg import Odometry
 from ros_helpers import Probe, node_command, processes
+from std_msgs.msg import Float64
 
 pytestmark = [pytest.mark.nodes, pytest.mark.deadlines]
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 SCENARIO, ROBOTS = EXAMPLES / "robots.yaml", EXAMPLES / "standard_robots.py"
-LIVE = [*COMMAND, "live", SCENARIO, "--realtime", "--vehicles-per-process", 3, "--out", "out"]
-LIVE += ["--without", "kinematic_plant", "--without", "display"]
+WITH_DISPLAY = [*COMMAND, "live", SCENARIO, "--realtime", "--vehicles-per-process", 3]
+WITH_DISPLAY += ["--out", "out", "--without", "kinematic_plant"]
+LIVE = [*WITH_DISPLAY, "--without", "display"]
 
 
 def volatile(probe, kind, topic):
@@ -69,6 +71,27 @@ def test_stale_odometry_means_braking(tmp_path):
     assert all({m.accel.linear.x for m in heard[killed + 10 :]} == {-1.0} for heard in pushes)
     assert speeds[-1].twist.linear.x == 0.0
     assert "its odometry is stale" in (tmp_path / "nodes.log").read_text()
+
+
+def test_the_display_leaves_odom_to_slow_robots_even_when_they_fall_silent(tmp_path):
+    text = ROBOTS.read_text().replace("/odometry", "/odom").replace("= 0.02,", "= 0.125,")
+    assert "0.125" in text
+    (tmp_path / "robots.py").write_text(text)
+    remappings = [w for n in (1, 2, 3) for w in ("-r", f"vehicle_{n}/odometry:=vehicle_{n}/odom")]
+    with processes(tmp_path) as start, Probe() as probe:
+        odometry = volatile(probe, Odometry, "vehicle_1/odom")
+        gaps = volatile(probe, Float64, "vehicle_2/gap")
+        robots = start([sys.executable, "robots.py"])
+        start([*node_command("plant_adapter", scenario=SCENARIO), *remappings])
+        live = start(WITH_DISPLAY)
+        probe.until(lambda: gaps and odometry[-1].twist.twist.linear.x > 0.3)
+        robots.terminate()
+        probe.until(lambda: probe.node.count_publishers("vehicle_1/odom") == 1)
+        shown = len(gaps)
+        probe.until(lambda: len(gaps) > shown + 10)
+        live.terminate()
+        live.wait(30)
+    assert {message.child_frame_id for message in odometry} == {""}  # The display's have one.
 
 
 def test_robots_that_stand_elsewhere_than_the_scenario_says_are_waited_for(tmp_path):

@@ -21,3 +21,12 @@ def test_a_wrong_state_is_corrected_by_an_old_reading(lag, age):
         truth.append(drive(truth[-1], command, lag, 0.0, 0.1)[1])
         believed = observed.move(believed, [command])[0]
     assert believed[0] == pytest.approx(truth[-1], abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("held", "new", "is_kept"),
+    [(5.0, 5.1, True), (5.0, 4.9, False), (5.0, 0.0, False), (5.0, 99.0, False), (99.0, 5.0, True)],
+    ids=["newer", "older", "another clock", "from the future", "after a reset"],
+)
+def test_only_newer_odometry_is_kept(held, new, is_kept):
+    assert Reading(new, 1.0, 1.0).supersedes(Reading(held, 0.0, 0.0), latest=5.4) == is_kept

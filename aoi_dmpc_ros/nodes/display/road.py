@@ -14,7 +14,7 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 from aoi_dmpc_ros import msg
-from aoi_dmpc_ros.launching.graph import vehicle_name
+from aoi_dmpc_ros.launching.graph import ADAPTER, vehicle_name
 from aoi_dmpc_ros.nodes import convert
 from aoi_dmpc_ros.nodes.base import DEPTH, HEARTBEAT, LAST, LOSSY, PlatoonNode
 from aoi_dmpc_ros.nodes.display import messages
@@ -113,13 +113,23 @@ class RoadDisplay:
         header = Header(stamp=messages.stamp(truth.time), frame_id=self._frame("road"))
         places: list[Pose] = []
         for index, publisher in enumerate(self._odometry):
-            if publisher.get_subscription_count():
+            if publisher.get_subscription_count() and self._is_ours(publisher.topic_name):
                 places = places or poses(truth, self._node.scenario)
                 child, speed = self._frame(vehicle_name(index + 1)), truth.vehicles[index].state[1]
                 publisher.publish(messages.odometry(places[index], speed, header, child))
         if self._tf is not None and self._tf.get_subscription_count():
             frames = transforms(truth, self._node.scenario, self._node.get_namespace())
             self._tf.publish(self._tf.msg_type(transforms=frames))
+
+    def _is_ours(self, topic: str) -> bool:
+        """Return whether no robot reports on an odometry topic, or is expected to.
+
+        If one falls silent, the plant adapter must not take our predictions for its word.
+        """
+        if self._node.count_publishers(topic) > 1:
+            return False
+        listeners = self._node.get_subscriptions_info_by_topic(topic)
+        return all(listener.node_name != ADAPTER for listener in listeners)
 
     def finish(self) -> None:
         """Draw the newest step, which stays on the screen of a viewer that is left open."""

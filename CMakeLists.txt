@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.21)
 project(aoi_dmpc_ros)
 
 option(AOI_DMPC_PRIVATE_PACKAGES "Fetch the Python packages that rosdep cannot install" ON)
+option(AOI_DMPC_SLOW_TESTS "Let colcon test run the slow tests too" OFF)
 set(AOI_DMPC_EXTRAS "" CACHE STRING "Optional Python packages to fetch too, such as casadi")
 
 find_package(ament_cmake REQUIRED)
@@ -16,10 +17,16 @@ rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces})
 
 # rosidl has already called ament_python_install_package(${PROJECT_NAME}) and a second
 # call is an error, so put our modules beside the generated ones.
-# "msg", "srv", "_compiled" and "*.so" are what an editable pip install leaves in the source tree.
-install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}"
-  PATTERN "__pycache__" EXCLUDE PATTERN "*.pyc" EXCLUDE
-  PATTERN "msg" EXCLUDE PATTERN "srv" EXCLUDE PATTERN "_compiled" EXCLUDE PATTERN "*.so" EXCLUDE)
+# An editable pip install leaves its own build in the source tree. That is left out by name, since
+# under --symlink-install a PATTERN excludes files only, and never a folder.
+file(GLOB modules CONFIGURE_DEPENDS ${PROJECT_NAME}/*.py)
+file(GLOB packages CONFIGURE_DEPENDS ${PROJECT_NAME}/*/__init__.py)
+list(TRANSFORM packages REPLACE "/__init__.py$" "")
+list(FILTER packages EXCLUDE REGEX "/(msg|srv|_compiled)$")
+list(FILTER modules EXCLUDE REGEX "/__init__.py$")  # rosidl installs its own.
+install(FILES ${modules} DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}")
+install(DIRECTORY ${packages} DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}"
+  PATTERN "__pycache__" EXCLUDE PATTERN "*.pyc" EXCLUDE)
 
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 include(cmake/compiled_modules.cmake)
@@ -34,12 +41,16 @@ if(AOI_DMPC_PRIVATE_PACKAGES)
 endif()
 install(DIRECTORY "${scripts}/" DESTINATION lib/${PROJECT_NAME} USE_SOURCE_PERMISSIONS)
 install(PROGRAMS "${scripts}/aoi-dmpc" DESTINATION bin)
-install(DIRECTORY launch config DESTINATION share/${PROJECT_NAME} PATTERN "__pycache__" EXCLUDE)
+install(DIRECTORY launch config DESTINATION share/${PROJECT_NAME}
+  PATTERN "__pycache__" EXCLUDE PATTERN "*.pyc" EXCLUDE)
 
 if(BUILD_TESTING)
   find_package(ament_cmake_pytest REQUIRED)
+  if(NOT AOI_DMPC_SLOW_TESTS)
+    set(selection ENV "PYTEST_ADDOPTS=-m 'not slow'")
+  endif()
   # Not the source directory: there aoi_dmpc_ros/ (without aoi_dmpc_ros.msg) would shadow the installed package.
-  ament_add_pytest_test(pytest test WORKING_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR} TIMEOUT 2700)
+  ament_add_pytest_test(pytest test ${selection} WORKING_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR} TIMEOUT 3600)
 endif()
 
 ament_export_dependencies(rosidl_default_runtime)

@@ -33,7 +33,7 @@ jobs:
       - name: Build
         run: |
           source /opt/ros/jazzy/setup.bash
-          colcon build
+          colcon build --cmake-args -DAOI_DMPC_SLOW_TESTS=ON
       - name: Run the paper's platoon
         run: |
           source install/setup.bash

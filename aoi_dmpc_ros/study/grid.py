@@ -22,6 +22,8 @@ from aoi_dmpc_ros.simulation.loop import Loop
 
 MAX_VARIANTS = 1000
 MAX_RUNS = 1_000_000
+_DECIDE_NO_RUN = {"commands", "launching", "nodes", "report", "study", "views"}
+_DECIDE_NO_RUN |= {"__init__.py", "_compiled", "msg", "srv"}  # These differ between pip and colcon.
 _DATA_KEYS = (
     ("leader", "trace", "file"),
     ("network", "link", "log"),
@@ -50,10 +52,10 @@ def without_paths(scenario: dict[str, Any]) -> dict[str, Any]:
 
 def code_digest() -> str:
     """Return a fingerprint of the code that decides a run."""
-    package, digest = Path(__file__).parents[1], hashlib.sha256()
-    digest.update((package / "motion.py").read_text("utf-8").encode())
-    for folder in ("control", "network", "plant", "readers", "scenario", "simulation"):
-        for path in sorted([*(package / folder).rglob("*.py"), *(package / folder).rglob("*.cc")]):
+    package = Path(__file__).parents[1]
+    digest = hashlib.sha256()
+    for path in sorted([*package.rglob("*.py"), *package.rglob("*.cc")]):
+        if path.relative_to(package).parts[0] not in _DECIDE_NO_RUN:
             digest.update(path.read_text("utf-8").encode())
     return digest.hexdigest()
 
@@ -82,7 +84,9 @@ class Variant:
 
     def digest_with(self, keys: dict[str, Any]) -> str:
         """Return the fingerprint that it has if its scenario is written as these ``keys``."""
-        data, paths, digest = without_paths(keys), self.files, hashlib.sha256()
+        data = without_paths(keys)
+        paths = self.files
+        digest = hashlib.sha256()
         modules = [sys.modules.get(text.split(":")[0]) for text in strings_in(data) if ":" in text]
         paths += filter(None, [getattr(module, "__file__", None) for module in modules])
         for path in paths:

@@ -25,7 +25,10 @@ from launch_ros.parameter_descriptions import ParameterValue
 from launch_ros.utilities import make_namespace_absolute, prefix_namespace
 
 PACKAGE = "aoi_dmpc_ros"
-_BAD_INPUT, _RESPAWN_DELAY, _VIEWER_PATIENCE = 2, 1.0, 8.0
+_ENDS = {0: "finished", 2: "refused"}
+"""With ``killed`` and ``failed``, the fields of ``ExitPolicy`` in ``launching/exits.py``."""
+_RESPAWN_DELAY = 1.0
+_VIEWER_PATIENCE = 8.0
 
 # An argument that is not given is taken from params_file, or else has its default.
 _COMMON = {
@@ -78,10 +81,9 @@ def description(
         for name in meanings.keys() - _DEFAULTS.keys():
             if not given[name]:
                 del context.launch_configurations[name]
-        _warn_of_strangers(context, is_main, [*meanings])
-        return [
-            action for action in nodes(Run(context, given, part, is_main)) if action is not None
-        ]
+        _warn_of_unknown_arguments(context, [*meanings], is_main=is_main)
+        run = Run(context, given, part=part, is_main=is_main)
+        return [action for action in nodes(run) if action is not None]
 
     declared = [
         DeclareLaunchArgument(name, default_value=_DEFAULTS.get(name, ""), description=text)
@@ -92,7 +94,7 @@ def description(
     )
 
 
-def _warn_of_strangers(context: Any, is_main: bool, known: list[str]) -> None:
+def _warn_of_unknown_arguments(context: Any, known: list[str], *, is_main: bool) -> None:
     """Warn of arguments that have no effect. Those of a parent are ours only if they look it."""
     typed = {word.partition(":=")[0] for word in sys.argv if is_main and ":=" in word}
     of_launch = {
@@ -105,7 +107,7 @@ def _warn_of_strangers(context: Any, is_main: bool, known: list[str]) -> None:
     for name in sorted(
         {*context.launch_configurations} - {*known, *_FURTHER.keys() - typed} - of_launch
     ):
-        similar = difflib.get_close_matches(name, known, 1, 0.6 if name in typed else 0.8)
+        similar = difflib.get_close_matches(name, known, n=1, cutoff=0.6 if name in typed else 0.8)
         if name in typed or similar:
             advice = (
                 f"did you mean {similar[0]}?"
@@ -130,8 +132,11 @@ def _prepare(request: dict[str, Any]) -> dict[str, Any]:
 class Run:
     """The processes of one platoon, or of one part of it. Other platoons are left alone."""
 
-    def __init__(self, context: Any, arguments: dict[str, str], part: str, is_main: bool) -> None:
-        self._part, self._namespace = part, arguments["namespace"] or None
+    def __init__(
+        self, context: Any, arguments: dict[str, str], *, part: str, is_main: bool
+    ) -> None:
+        self._part = part
+        self._namespace = arguments["namespace"] or None
         given = context.launch_configurations
         namespace = make_namespace_absolute(
             prefix_namespace(given.get("ros_namespace"), self._namespace)
@@ -175,7 +180,8 @@ class Run:
         name = name or executable
         if name not in self._nodes:
             return None
-        node, level = self._nodes[name], self._plan["log_level"]
+        node = self._nodes[name]
+        level = self._plan["log_level"]
         values = dict(node["parameters"])
         if name == "recorder" and not self._part:
             values["exits"] = str(self._folder / "exits")
@@ -188,7 +194,7 @@ class Run:
             name=name,
             parameters=[{k: ParameterValue(v, value_type=type(v)) for k, v in values.items()}],
             ros_arguments=["--log-level", level] if level else None,
-            respawn=node["respawn"],
+            respawn=node["on_exit"]["killed"]["restarts"],
             respawn_delay=_RESPAWN_DELAY,
             output="screen",
         )
@@ -230,33 +236,42 @@ class Run:
     def _on_exit(self, name: str, event: Any, context: Any) -> list[Any]:
         if context.is_shutdown:
             return []
-        status, node = event.returncode, self._nodes.get(name, {})
-        if self._ending or not node.get("respawn") or status in (0, _BAD_INPUT):
+        actions = []
+        if self._ending:
             self._alive.pop(name, None)
-        actions = [] if self._ending else self._react(name, status, event.action)
+        elif name in self._viewers:
+            actions = self._on_viewer_exit(name, event.returncode)
+        else:
+            actions = self._on_node_exit(name, event.returncode, event.action)
         if self._ending and not self._alive and self in self._unfinished:
             self._unfinished.remove(self)
             if self._plan["shutdown"] and not self._unfinished:
                 actions.append(Shutdown(reason="the run has ended"))
         return actions
 
-    def _react(self, name: str, status: int, process: Node) -> list[Any]:
-        """Return what follows from the end of a process while the run is on."""
-        if name in self._viewers:
+    def _on_viewer_exit(self, name: str, status: int) -> list[Any]:
+        del self._alive[name]
+        self._tell_recorder(name, status)
+        how = f"has failed (exit status {status})" if status else "was closed"
+        return [LogInfo(msg=f"{name} {how}; the run goes on")]
+
+    def _on_node_exit(self, name: str, status: int, process: Node) -> list[Any]:
+        """Carry out the node's policy for exits, which ``prepare_launch`` has given."""
+        end = "killed" if status < 0 else _ENDS.get(status, "failed")
+        reaction = self._nodes[name]["on_exit"][end]
+        actions = []
+        if consequence := reaction["consequence"]:
+            actions.append(
+                LogInfo(msg=f"the node {name} died (exit status {status}); {consequence}")
+            )
+        if reaction["restarts"]:
+            return actions
+        self._alive.pop(name, None)
+        if not reaction["stops_all"]:
+            return [*actions, _stop([process])]
+        if consequence:
             self._tell_recorder(name, status)
-            how = f"has failed (exit status {status})" if status else "was closed"
-            return [LogInfo(msg=f"{name} {how}; the run goes on")]
-        node, died = self._nodes[name], f"the node {name} died (exit status {status})"
-        if (name == "recorder" and status >= 0) or (self._part and status in (0, _BAD_INPUT)):
-            return self._end(process)
-        if status == 0:
-            return [_stop([process])]
-        if node["vital"] or (status == _BAD_INPUT and name != "display"):
-            self._tell_recorder(name, status)
-            return [LogInfo(msg=f"{died}; the rows so far are kept"), *self._end(process)]
-        if node["respawn"]:
-            return [LogInfo(msg=f"{died}; it is started again")]
-        return self._end(process) if self._part else [LogInfo(msg=f"{died}; the run goes on")]
+        return [*actions, *self._end(process)]
 
     def _tell_recorder(self, name: str, status: int) -> None:
         with (self._folder / "exits").open("a", encoding="utf-8") as file:

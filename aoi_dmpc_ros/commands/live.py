@@ -9,17 +9,14 @@ import tempfile
 import time
 from argparse import Namespace
 
-from aoi_dmpc_ros.errors import InputError, PlatoonError
-from aoi_dmpc_ros.launching.exits import obituary
+from aoi_dmpc_ros.errors import COLLIDED, PlatoonError
+from aoi_dmpc_ros.launching.exits import exit_policy, obituary, patience
 from aoi_dmpc_ros.launching.graph import (
     BAG_RECORDER,
-    DISPLAY,
     RECORDER,
     NodeProcess,
     Options,
-    is_vital,
     node_graph,
-    patience,
     require_known,
 )
 from aoi_dmpc_ros.process import StopRequest
@@ -44,20 +41,19 @@ def _start(node: NodeProcess, exits: str) -> "subprocess.Popen[bytes]":
     )
 
 
-def _watch(children: Children, stop: StopRequest, realtime: bool) -> str | None:
+def _watch(children: Children, stop: StopRequest, *, realtime: bool) -> str | None:
     """Wait for the run to end, and return the name of a node whose death ends it, if one does."""
     alive = dict(children)
     while not stop:
         for name, child in list(alive.items()):
             if (status := child.poll()) is None:
                 continue
-            if name == RECORDER and status >= 0:
-                return None
-            refused = status == InputError.exit_status and name != DISPLAY
-            if refused or (status and is_vital(name, realtime)):
-                return name
-            if status:
-                print(f"{obituary(name, status)}; the run goes on", file=sys.stderr, flush=True)
+            reaction = exit_policy(name, realtime=realtime).reaction(status)
+            if reaction.stops_all:
+                return name if reaction.consequence else None
+            if reaction.consequence:
+                words = f"{obituary(name, status)}; {reaction.consequence}"
+                print(words, file=sys.stderr, flush=True)
             del alive[name]
         time.sleep(_POLL)
     return None
@@ -81,21 +77,22 @@ def main(arguments: Namespace) -> int:
     if not all(importlib.util.find_spec(name) for name in ("rclpy", "aoi_dmpc_ros.msg")):
         raise PlatoonError("live needs rclpy and the built messages: install with pip or colcon")
     options = Options(
-        arguments.speed,
-        arguments.realtime,
-        arguments.vehicles_per_process,
-        tuple(arguments.without),
-        arguments.record,
+        speed=arguments.speed,
+        realtime=arguments.realtime,
+        vehicles_per_process=arguments.vehicles_per_process,
+        without=tuple(arguments.without),
+        record=arguments.record,
     )
     overrides = parse_overrides(arguments.set)
     require_known(load_scenario(arguments.scenario, overrides), options)
     scenario, _, folder = prepare(arguments.scenario, overrides, arguments.seed, arguments.out)
-    stop, children = StopRequest(), Children()
+    stop = StopRequest()
+    children = Children()
     with tempfile.NamedTemporaryFile("w", prefix="aoi_dmpc_ros-") as exits:
         try:
             for node in node_graph(scenario, folder, options):
                 children[node.name] = _start(node, exits.name)
-            if died := _watch(children, stop, options.realtime):
+            if died := _watch(children, stop, realtime=options.realtime):
                 print(died, children[died].returncode, file=exits, flush=True)
         finally:
             _end(children)
@@ -106,6 +103,6 @@ def main(arguments: Namespace) -> int:
     if stop:
         return stop.exit_status
     status = children[RECORDER].returncode
-    if options.record and status in (0, 3) and children[BAG_RECORDER].returncode:
+    if options.record and status in (0, COLLIDED) and children[BAG_RECORDER].returncode:
         raise PlatoonError(f"the run has finished, but its MCAP file in {folder} is not whole")
     return status

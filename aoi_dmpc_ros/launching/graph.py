@@ -10,11 +10,20 @@ from aoi_dmpc_ros.report.bag import require_mcap
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.simulation.assembly.world import bodies
 
-RECORDER, PLANT, ADAPTER = "recorder", "kinematic_plant", "plant_adapter"
-DISPLAY, BAG_RECORDER = "display", "bag_recorder"
-INFRASTRUCTURE = (PLANT, "lossy_channel", "network_controller")
-MOST_ALONE, _SHARED_PROCESSES = 12, 4
-"""Discovery on one machine finds at most 32 processes, and each takes a second to start."""
+RECORDER = "recorder"
+BAG_RECORDER = "bag_recorder"
+PLANT = "kinematic_plant"
+ADAPTER = "plant_adapter"
+DISPLAY = "display"
+_RADIO = ("lossy_channel", "network_controller")
+MOST_ALONE = 12
+_SHARED_PROCESSES = 4
+"""More vehicles than the first number share as many processes as the second.
+
+Discovery on one machine finds at most 32 processes, and each takes a second to start.
+"""
+_START_TIMEOUT = 120.0
+"""Seconds: several times what discovery takes among 32 processes."""
 
 Parameters = dict[str, str | int | float | bool]
 
@@ -62,25 +71,10 @@ def vehicle_name(number: int) -> str:
     return f"vehicle_{number}"
 
 
-def roles(scenario: Scenario, record: bool = False) -> list[str]:
+def roles(scenario: Scenario, *, record: bool = False) -> list[str]:
     """Return the nodes that the recorder waits for."""
-    vehicles = map(vehicle_name, range(1, scenario.count + 1))
-    return [*INFRASTRUCTURE, *vehicles, *[BAG_RECORDER] * record]
-
-
-def is_vital(name: str, realtime: bool) -> bool:
-    """Return whether a run ends with this node."""
-    return name in (PLANT, ADAPTER, RECORDER) or not (realtime or name == DISPLAY)
-
-
-def can_rejoin(name: str) -> bool:
-    """Return whether a node that is started again takes up its part in a real-time run."""
-    return not is_vital(name, realtime=True) and name != BAG_RECORDER
-
-
-def patience(name: str) -> float:
-    """Return the seconds that a node may take to end. The recorders have files to finish."""
-    return {RECORDER: 15.0, BAG_RECORDER: 15.0, DISPLAY: 8.0, ADAPTER: 8.0}.get(name, 3.0)
+    names = [PLANT, *_RADIO, *map(vehicle_name, range(1, scenario.count + 1))]
+    return [*names, BAG_RECORDER] if record else names
 
 
 def new_run_id() -> int:
@@ -134,7 +128,7 @@ def node_graph(scenario: Scenario, folder: Path, options: Options) -> list[NodeP
     }
     nodes = [
         NodeProcess(name, name, common)
-        for name in (options.plant, *INFRASTRUCTURE[1:], DISPLAY)
+        for name in (options.plant, *_RADIO, DISPLAY)
         if name not in options.without
     ]
     for first, *others in _vehicle_groups(scenario, options):
@@ -151,6 +145,6 @@ def node_graph(scenario: Scenario, folder: Path, options: Options) -> list[NodeP
     waits_for_others = set(options.without) - {DISPLAY} or options.plant == ADAPTER
     own: Parameters = {
         "record": options.record,
-        "start_timeout": 0.0 if waits_for_others else 120.0,
+        "start_timeout": 0.0 if waits_for_others else _START_TIMEOUT,
     }
     return [*nodes, NodeProcess(RECORDER, RECORDER, common | own)]

@@ -9,6 +9,7 @@ import sys
 from argparse import ArgumentTypeError
 from collections.abc import Callable
 from contextlib import redirect_stdout
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,6 +17,7 @@ from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.launching import graph, parameters
 from aoi_dmpc_ros.launching.arguments import positive_count, speed_factor
 from aoi_dmpc_ros.launching.executables import COMMON, settings
+from aoi_dmpc_ros.launching.exits import exit_policy, patience
 from aoi_dmpc_ros.process import run_main
 from aoi_dmpc_ros.report.prepare import prepare
 from aoi_dmpc_ros.scenario.load import load_scenario, parse_mapping
@@ -52,12 +54,10 @@ class _Request:
         self._arguments: dict[str, str] = request["arguments"]
         inherited = []
         for entry in request["inherited"]:
-            is_file = isinstance(entry, str)
-            inherited += (
-                parameters.read_parameter_file(entry)
-                if is_file
-                else [parameters.Block("SetParameter", "/**", entry)]
-            )
+            if isinstance(entry, str):
+                inherited += parameters.read_parameter_file(entry)
+            else:
+                inherited.append(parameters.Block("SetParameter", "/**", entry))
         path = self._arguments["params_file"]
         # When we are included, the file may be the parent's own, which has nothing for us.
         choose = parameters.require_ours if request["is_main"] else parameters.select
@@ -76,6 +76,10 @@ class _Request:
             return convert(text) if text else default
         except ArgumentTypeError as error:
             raise InputError(f"{name}: {error}") from None
+
+    def flag(self, name: str, *, default: bool = False) -> bool:
+        """Do as :meth:`read`, for a value that is true or false."""
+        return self.read(name, _flag, default)
 
     @property
     def overrides(self) -> dict[str, Any]:
@@ -98,31 +102,31 @@ class _Request:
         }
         for name in ("autostart", "use_sim_time"):
             if name in (*known, "use_sim_time") and (self._arguments.get(name) or name in given):
-                own[name] = self.read(name, _flag, False)
+                own[name] = self.flag(name)
         return own
 
 
 def _options(request: _Request) -> graph.Options:
     plant = _PLANTS[request.read("plant", _one_of(tuple(_PLANTS)), "kinematic")]
     return graph.Options(
-        request.read("speed", speed_factor, 1.0),
-        request.read("realtime", _flag, False) or plant == graph.ADAPTER,
-        request.read("vehicles_per_process", positive_count, None),
-        tuple(request.read("without", str, "").replace(",", " ").split()),
-        request.read("record", _flag, False),
-        plant,
+        speed=request.read("speed", speed_factor, 1.0),
+        realtime=request.flag("realtime") or plant == graph.ADAPTER,
+        vehicles_per_process=request.read("vehicles_per_process", positive_count, None),
+        without=tuple(request.read("without", str, "").replace(",", " ").split()),
+        record=request.flag("record"),
+        plant=plant,
     )
 
 
 def _viewers(request: _Request, scenario: Scenario) -> dict[str, Any]:
     """Return rviz2's configuration and rqt_plot's topics, for those of them that are asked for."""
     viewers: dict[str, Any] = {}
-    if request.read("rviz", _flag, False):
+    if request.flag("rviz"):
         if scenario.vehicles is None:
             print("subsystems have no road to show; the run goes on without rviz2", file=sys.stderr)
         else:
             viewers["rviz2"] = rviz_config(scenario, request.namespace)
-    if request.read("plot", _flag, False):
+    if request.flag("plot"):
         viewers["rqt_plot"] = [
             f"{graph.vehicle_name(number)}/{name}"
             for number in plotted(scenario)
@@ -146,19 +150,17 @@ def _part(request: _Request, part: str, source: str, options: graph.Options) -> 
 def answer(asked: dict[str, Any]) -> dict[str, Any]:
     """Return the nodes and windows of a whole run, whose folder is then claimed, or of a ``part``."""
     request = _Request(asked)
-    options, source = (
-        _options(request),
-        request.read("scenario", str, str(COMMON["scenario"].default)),
-    )
-    respawn = request.read("use_respawn", _flag, False)
+    options = _options(request)
+    source = request.read("scenario", str, str(COMMON["scenario"].default))
+    respawn = request.flag("use_respawn")
     if respawn and not options.realtime:
         raise InputError("use_respawn: needs realtime:=true; in lockstep a node's state is lost")
     scenario = load_scenario(source, request.overrides)
     graph.require_known(scenario, options)
     result = {
         "viewers": _viewers(request, scenario),
-        "keep_viewers": request.read("keep_viewers", _flag, False),
-        "shutdown": request.read("shutdown", _flag, True),
+        "keep_viewers": request.flag("keep_viewers"),
+        "shutdown": request.flag("shutdown", default=True),
         "log_level": request.read("log_level", _one_of(_LOG_LEVELS), ""),
     }
     if asked["part"]:
@@ -167,15 +169,19 @@ def answer(asked: dict[str, Any]) -> dict[str, Any]:
         # A first pass, so that a wrong parameter is refused before the folder is claimed.
         for node in graph.node_graph(scenario, Path(), options):
             request.own_parameters(node)
-        folder = prepare(source, request.overrides, None, request.read("out", str, None))[2]
+        *_, folder = prepare(
+            source, request.overrides, seed=None, out=request.read("out", str, None)
+        )
         nodes = graph.node_graph(scenario, folder, options)
+    policy = partial(
+        exit_policy, realtime=options.realtime, respawn=respawn, alone=bool(asked["part"])
+    )
     result["nodes"] = {
         node.name: {
             "executable": node.executable,
             "parameters": node.parameters | request.own_parameters(node),
-            "vital": graph.is_vital(node.name, options.realtime),
-            "respawn": respawn and graph.can_rejoin(node.name),
-            "patience": graph.patience(node.name),
+            "on_exit": {end: one._asdict() for end, one in policy(node.name)._asdict().items()},
+            "patience": patience(node.name),
         }
         for node in nodes
     }

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from aoi_dmpc_ros import msg
-from aoi_dmpc_ros.launching.exits import obituary, read_exits
+from aoi_dmpc_ros.errors import BAD_INPUT, FAILED
+from aoi_dmpc_ros.launching.exits import is_vital, obituary, read_exits
 from aoi_dmpc_ros.launching.graph import (
     BAG_RECORDER,
     RECORDER,
-    is_vital,
     new_run_id,
     roles,
     vehicle_name,
@@ -37,17 +37,19 @@ class RecorderNode(PlatoonNode):
     def __init__(self) -> None:
         super().__init__(RECORDER)
         self.run_id = self.run_id or new_run_id()
-        out, timeout = self.settings["out"], self.settings["start_timeout"]
-        self._give_up = time.monotonic() + (timeout or float("inf"))
-        source, folder = self.settings["scenario"], Path(out)
+        self._give_up = time.monotonic() + (self.settings["start_timeout"] or float("inf"))
+        out = self.settings["out"]
+        source = self.settings["scenario"]
+        folder = Path(out)
         if not (out and Path(source) == folder / "scenario.yaml"):
             Loop(self.scenario)  # No launcher has checked the start or claimed the folder.
             folder = claim_folder(out or None, source, scenario_text(self.scenario))
-        self._steps, self._recording = step_count(self.scenario), Recording(self.scenario, folder)
+        self._steps = step_count(self.scenario)
+        self._recording = Recording(self.scenario, folder)
         self._display: Any = None
         self._ended_early = ""
         self._truths: deque[msg.PlantState] = deque()
-        self._roll = RollCall(roles(self.scenario, self.settings["record"]))
+        self._roll = RollCall(roles(self.scenario, record=self.settings["record"]))
         self._viewers: list[str] = self.settings["viewers"].split()
         self._stop_awaiting_viewers = time.monotonic() + _VIEWER_PATIENCE
         self._send_run = self.sender(msg.RunStatus, "run", LAST)
@@ -109,26 +111,32 @@ class RecorderNode(PlatoonNode):
             phase=phase, recorded=self._recording.metrics.steps, scenario_digest=self.digest
         )
 
-    def _fail(self, reason: str, status: int = 1) -> None:
+    def _fail(self, reason: str, status: int = FAILED) -> None:
         self.get_logger().error(reason)
-        self._ended_early, self.exit_status = reason, status
+        self._ended_early = reason
+        self.exit_status = status
 
     def _on_status(self, message: msg.NodeStatus) -> None:
         if message.scenario_digest in ("", self.digest):
             self._roll.hear(message.node, message.ready, message.dropped)
             if not self.running and not self.awaited():
                 self.get_logger().info("all nodes are ready")
-                self.running, self._display = True, run_display(self.scenario, self._steps)
+                self.running = True
+                self._display = run_display(self.scenario, self._steps)
                 self._supervise()
         elif not self.running:
-            self._fail(f"the node {message.node} was given a different scenario or realtime", 2)
+            self._fail(
+                f"the node {message.node} was given a different scenario or realtime", BAD_INPUT
+            )
 
     def _supervise(self) -> None:
         self._send_run(
             self._status(msg.RunStatus.RUNNING if self.running else msg.RunStatus.WAITING)
         )
-        silent, awaited = self._roll.silent(SILENCE), ", ".join(self._roll.awaited())
-        if vital := [name for name in silent if is_vital(name, self.realtime and self.running)]:
+        silent = self._roll.silent(SILENCE)
+        awaited = ", ".join(self._roll.awaited())
+        realtime = self.realtime and self.running  # No run starts without all its nodes.
+        if vital := [name for name in silent if is_vital(name, realtime=realtime)]:
             self._fail(f"the node {', '.join(vital)} has been silent for {SILENCE:g} s")
         elif silent:
             self.get_logger().warning(

@@ -26,7 +26,8 @@ class CMakeBuild(build_ext):
     def run(self):
         temp = Path(self.build_temp).resolve()
         shutil.rmtree(temp, ignore_errors=True)  # a CMake cache would name a deleted build env
-        stage, prefix = temp / "stage", ros_prefix()
+        stage = temp / "stage"
+        prefix = ros_prefix()
         env = dict(os.environ, AMENT_PREFIX_PATH=str(prefix), CMAKE_PREFIX_PATH=str(prefix))
         subprocess.check_call(
             [

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from types import FrameType
 
-from aoi_dmpc_ros.errors import PlatoonError
+from aoi_dmpc_ros.errors import FAILED, PlatoonError
 
 _PATIENCE, _BETWEEN_LINES = 2.0, 5.0
 """Seconds of set-up before the first line on it, and between later ones."""
@@ -87,13 +87,13 @@ def run_main(name: str, main: Callable[[], int]) -> int:
         return main()
     except (PlatoonError, OSError) as error:
         print(f"{name}: error: {error}", file=sys.stderr)
-        return error.exit_status if isinstance(error, PlatoonError) else 1
+        return error.exit_status if isinstance(error, PlatoonError) else FAILED
     except MemoryError:
         print(
             f"{name}: error: ran out of memory; use fewer vehicles, shorter horizons or smaller files",
             file=sys.stderr,
         )
-        return 1
+        return FAILED
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
 

@@ -19,7 +19,8 @@ def main(arguments: Namespace) -> int:
     for name in ("scenario.yaml", "trace.csv"):
         if not os.path.isfile(folder / name):
             raise InputError(f"{folder}: is not the folder of a finished run; it has no {name}")
-    scenario, path = load_scenario(folder / "scenario.yaml"), folder / "animation.gif"
+    scenario = load_scenario(folder / "scenario.yaml")
+    path = folder / "animation.gif"
     if scenario.vehicles is None:
         raise InputError(f"{folder}: holds a run of subsystems, which have no road to draw")
     with locked(folder):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from aoi_dmpc_ros.errors import InputError
+from aoi_dmpc_ros.errors import FAILED, InputError
 from aoi_dmpc_ros.network.forecast.fit import choose_states, fit_chain
 from aoi_dmpc_ros.network.forecast.fit_quality import (
     burst_lengths,
@@ -24,8 +24,12 @@ from aoi_dmpc_ros.signals import Array, BoolArray
 
 MAX_FITTED_STATES = 8
 _BURST_EDGES = (1, 2, 3, 6, 11, 21, 51)
-_AHEAD, _RISKS = (1, 5, 10), (0.1, 0.01)
-_FITTED_SHARE, _FEWEST_TO_SPLIT, _FEW_BURSTS = 0.7, 100, 100
+_AHEAD = (1, 5, 10)
+_RISKS = (0.1, 0.01)
+_FITTED_SHARE = 0.7
+_FEWEST_TO_SPLIT = 100
+_FEW_BURSTS = 100
+"""With fewer, one burst in a hundred is likely not to have been seen."""
 
 
 def _short(chance: float) -> float:
@@ -46,15 +50,22 @@ def _link_yaml(success: Array, transition: Array) -> str:
     return format_yaml({"network": {"link": link}})
 
 
+def _range_name(low: int, high: int | None) -> str:
+    if high is None:
+        return f"{low} or more"
+    return str(low) if high == low + 1 else f"{low} to {high - 1}"
+
+
 def _bursts(delivered: BoolArray, success: Array, transition: Array) -> list[str]:
-    lengths, mean = burst_lengths(delivered), fit_chain(delivered, 1)
+    lengths = burst_lengths(delivered)
+    memoryless = fit_chain(delivered, 1)
     lines = [f"{'Bursts of losses':<18}{'measured':>10}{'model':>10}{'independent':>13}"]
     for low, high in zip(_BURST_EDGES, (*_BURST_EDGES[1:], None), strict=True):
-        name = str(low) + (" or more" if high is None else f" to {high - 1}" * (high > low + 1))
+        name = _range_name(low, high)
         measured = np.count_nonzero((lengths >= low) & (lengths < (high or math.inf)))
         model, independent = (
             len(delivered) * (burst_rate(*chain, low) - (burst_rate(*chain, high) if high else 0.0))
-            for chain in ((success, transition), mean)
+            for chain in ((success, transition), memoryless)
         )
         lines.append(f"  {name:<16}{measured:>10}{model:>10.1f}{independent:>13.1f}")
     shares = (delivered.mean(), stationary(transition) @ success)
@@ -79,12 +90,15 @@ def _held_out(delivered: BoolArray, states: int | None) -> list[str]:
     missed = False
     for risk in _RISKS:
         results = [judge_forecasts(delivered, first, *chain, _AHEAD[-1], risk) for chain in chains]
+        exceeded, _ = results[0]
         for ahead in _AHEAD:
-            over = bool(results[0][0][ahead - 1] > risk)
+            over = bool(exceeded[ahead - 1] > risk)
             missed |= over
             cells = [f"{share[ahead - 1]:>10.1%}{mean[ahead - 1]:>8.1f}" for share, mean in results]
             lines.append(f"  {risk:<6.0%}{ahead:>14}{cells[0]} {'!' if over else ' '}{cells[1]}")
-    return lines + ["! The model's forecasts were exceeded more often than the risk."] * missed
+    if missed:
+        lines.append("! The model's forecasts were exceeded more often than the risk.")
+    return lines
 
 
 def _comment(*paragraphs: list[str]) -> None:
@@ -120,7 +134,8 @@ def _where(assignments: list[str]) -> dict[str, str]:
 
 def _fit_all(path: Path, where: dict[str, str], arguments: Namespace) -> int:
     """Print a YAML document for each link, and return 1 if some could not be fitted."""
-    chosen, failed = Where(tuple(where.items()), "--where"), 0
+    chosen = Where(tuple(where.items()), "--where")
+    status = 0
     with setting_up():
         links = read_links(path, arguments.period, arguments.column, chosen)
     for name, log in links.items():
@@ -131,8 +146,8 @@ def _fit_all(path: Path, where: dict[str, str], arguments: Namespace) -> int:
         else:
             reason = log if isinstance(log, str) else "has no delivered packet"
             print(f"not fitted: {title!r}: {reason}", file=sys.stderr)
-            failed = 1
-    return failed
+            status = FAILED
+    return status
 
 
 def main(arguments: Namespace) -> int:
@@ -141,7 +156,8 @@ def main(arguments: Namespace) -> int:
         raise InputError(f"--states: must be at most {MAX_FITTED_STATES}; got {arguments.states}")
     if arguments.period is not None and not 1e-6 <= arguments.period <= 3600.0:
         raise InputError(f"--period: must lie from 1e-6 to 3600 s; got {arguments.period:g}")
-    path, where = Path(arguments.log).expanduser(), _where(arguments.where)
+    path = Path(arguments.log).expanduser()
+    where = _where(arguments.where)
     if arguments.all:
         return _fit_all(path, where, arguments)
     with setting_up():

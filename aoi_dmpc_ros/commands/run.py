@@ -14,7 +14,9 @@ def main(arguments: Namespace) -> int:
     scenario, loop, folder = prepare(
         arguments.scenario, parse_overrides(arguments.set), arguments.seed, arguments.out
     )
-    stop, recording, progress = StopRequest(), Recording(scenario, folder), ProgressBar(loop.steps)
+    stop = StopRequest()
+    recording = Recording(scenario, folder)
+    progress = ProgressBar(loop.steps)
     try:
         for step in loop:
             recording.add(step)
@@ -24,6 +26,7 @@ def main(arguments: Namespace) -> int:
     finally:
         progress.close()
         complete = recording.metrics.steps == loop.steps
-        summary = recording.close(None if complete else "stopped" if stop else "failed")
+        cause = "stopped" if stop else "failed"
+        summary = recording.close(ended_early=None if complete else cause)
     print(summary_text(summary, folder))
     return exit_status(summary) if complete else stop.exit_status

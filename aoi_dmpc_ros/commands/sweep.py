@@ -6,6 +6,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import closing
 
+from aoi_dmpc_ros.errors import FAILED
 from aoi_dmpc_ros.process import StopRequest, setting_up
 from aoi_dmpc_ros.report.data_files import warn
 from aoi_dmpc_ros.report.folder import locked, new_folder
@@ -32,7 +33,8 @@ def _tasks(study: Study, runs: list[Run]) -> Iterator[tuple[Run, Task]]:
 
 def _complete(study: Study, pool: Pool, stop: StopRequest) -> bool:
     """Run what is pending, and return whether all of it was run."""
-    pending, total = study.pending(), len(study.variants) * len(study.seeds)
+    pending = study.pending()
+    total = len(study.variants) * len(study.seeds)
     if len(pending) < total:
         print(f"Resuming: {total - len(pending)} of {total} runs are done.", file=sys.stderr)
     left = len(pending)
@@ -54,7 +56,8 @@ def _complete(study: Study, pool: Pool, stop: StopRequest) -> bool:
 
 def main(arguments: Namespace) -> int:
     """Run the grid and report it. Collisions are findings here, and not failures."""
-    overrides, axes = parse_overrides(arguments.set), parse_axes(arguments.vary)
+    overrides = parse_overrides(arguments.set)
+    axes = parse_axes(arguments.vary)
     with setting_up():
         variants = build_grid(arguments.scenario, overrides, axes, arguments.seeds)
     warn(variant.scenario for variant in variants)
@@ -64,7 +67,8 @@ def main(arguments: Namespace) -> int:
         else DaskPool(arguments.dask, arguments.jobs)
     )
     with closing(pool), locked(folder := new_folder(arguments.out, arguments.scenario)):
-        study, stop = Study(arguments.scenario, variants, arguments.seeds, folder), StopRequest()
+        study = Study(arguments.scenario, variants, arguments.seeds, folder)
+        stop = StopRequest()
         if study.is_archived:
             print(
                 "Another version of aoi_dmpc_ros finished this sweep; it is left as it is.",
@@ -82,4 +86,4 @@ def main(arguments: Namespace) -> int:
     if failures:
         print(f"{len(failures)} runs failed; repeating the command retries them.", file=sys.stderr)
     print(f"The report is {folder / 'report.html'}")
-    return int(bool(failures))
+    return FAILED if failures else 0

@@ -88,7 +88,8 @@ def help_text(executable: str) -> str:
     """Return the answer to ``--help``."""
     rows = [
         textwrap.fill(
-            f"  {name:<17} {meaning}" + f" (default: {str(default).lower()})" * (default != ""),
+            f"  {name:<17} {meaning}"
+            + ("" if default == "" else f" (default: {str(default).lower()})"),
             width=100,
             subsequent_indent=" " * 20,
         )

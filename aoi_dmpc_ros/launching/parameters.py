@@ -40,7 +40,9 @@ def scenario_keys(given: Mapping[str, Any]) -> dict[str, Any]:
         if name in of_nodes or name.partition(".")[0] in _OF_ROS:
             continue
         if name.partition(".")[0] not in Scenario.model_fields:
-            (nearest,) = difflib.get_close_matches(name, [*of_nodes, *plain_keys()], 1, 0.0)
+            (nearest,) = difflib.get_close_matches(
+                name, [*of_nodes, *plain_keys()], n=1, cutoff=0.0
+            )
             raise InputError(f"parameter {name}: is not known; the nearest is {nearest}")
         keys[name] = None if value == "null" else value
     return keys
@@ -103,7 +105,9 @@ def blocks_in(arguments: list[str]) -> list[Block]:
 
 def _is_of_a_run(block: Block, namespace: str, names: Collection[str]) -> bool:
     last = block.pattern.rpartition("/")[2]
-    candidates = [*EXECUTABLES, *names, *[last] * bool(_VEHICLE.fullmatch(last))]
+    candidates = [*EXECUTABLES, *names]
+    if _VEHICLE.fullmatch(last):
+        candidates.append(last)
     return any(block.matches(namespace, name) for name in candidates)
 
 

@@ -15,7 +15,8 @@ class RollCall:
     """The nodes that a run needs, and their last heartbeats."""
 
     def __init__(self, names: list[str]) -> None:
-        self._names, self._entries = names, dict[str, _Entry]()
+        self._names = names
+        self._entries = dict[str, _Entry]()
         self.dropped = 0
         """Packets refused by all nodes so far."""
 

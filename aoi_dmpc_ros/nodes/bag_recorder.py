@@ -14,7 +14,7 @@ from std_msgs.msg import Float64
 from visualization_msgs.msg import MarkerArray
 
 from aoi_dmpc_ros import msg
-from aoi_dmpc_ros.errors import InputError
+from aoi_dmpc_ros.errors import FAILED, InputError
 from aoi_dmpc_ros.launching.graph import BAG_RECORDER, vehicle_name
 from aoi_dmpc_ros.nodes.base import PlatoonNode
 from aoi_dmpc_ros.nodes.display.frames import serialised_tf, transforms
@@ -25,7 +25,11 @@ from aoi_dmpc_ros.views.viewers import quantities
 
 _BACKLOG = 4000
 """Messages a topic may be ahead of this node. The run does not wait for it."""
-_POLL, _QUIET_POLLS, _LONGEST_DRAIN = 0.02, 15, 10.0
+_POLL = 0.02
+_QUIET_POLLS = 15
+"""The file is closed after this many polls of ``_POLL`` seconds that bring nothing."""
+_LONGEST_DRAIN = 10.0
+"""Seconds; less than the launchers' patience with this node."""
 
 
 def _awaited_topics(scenario: Scenario) -> dict[str, Any]:
@@ -58,7 +62,8 @@ def _is_ours(kind: Any) -> bool:
 
 def _run_and_step(data: bytes) -> tuple[int, int]:
     """Return the first two fields of one of our messages, without unpacking the rest."""
-    run_id, step = struct.unpack_from("<II" if data[1] & 1 else ">II", data, 4)
+    is_little_endian = data[1] & 1  # By the four bytes of CDR's header.
+    run_id, step = struct.unpack_from("<II" if is_little_endian else ">II", data, offset=4)
     return run_id, step
 
 
@@ -80,8 +85,10 @@ class BagRecorderNode(PlatoonNode):
             source = self.create_subscription(
                 kind, topic, partial(self._on_message, name, kind), self._qos(kind), raw=True
             )
-            self._sources += [source] * (topic in awaited)
-        self._bag, self._quiet = Bag(Path(out), topics), 0
+            if topic in awaited:
+                self._sources.append(source)
+        self._bag = Bag(Path(out), topics)
+        self._quiet = 0
         self._truths = self._last_step = 0
 
     def _qos(self, kind: Any) -> QoSProfile:
@@ -119,7 +126,8 @@ class BagRecorderNode(PlatoonNode):
             if run_id != self.run_id:
                 return
             if kind is msg.PlantState:
-                self._truths, self._last_step = self._truths + 1, max(self._last_step, step)
+                self._truths = self._truths + 1
+                self._last_step = max(self._last_step, step)
                 self._add_clock_and_tf(deserialize_message(data, kind))
             elif kind is msg.RunStatus:
                 self._last_step = max(self._last_step, deserialize_message(data, kind).recorded)
@@ -134,17 +142,19 @@ class BagRecorderNode(PlatoonNode):
 
     def close(self) -> None:
         """Write what is still queued or on its way, and finish the file."""
-        self._quiet, give_up = 0, time.monotonic() + _LONGEST_DRAIN
+        self._quiet = 0
+        give_up = time.monotonic() + _LONGEST_DRAIN
         try:
             while (self._missing > 0 or self._quiet < _QUIET_POLLS) and time.monotonic() < give_up:
                 begun = time.monotonic()
                 self.executor.spin_once(timeout_sec=_POLL)
-                self._quiet += time.monotonic() - begun >= _POLL
+                if time.monotonic() - begun >= _POLL:
+                    self._quiet += 1
         finally:
             self._bag.close()
             if self._missing > 0:
                 self.get_logger().error(f"{self._bag.path} lacks {self._missing} steps")
-                self.exit_status = 1
+                self.exit_status = FAILED
             super().close()
 
 

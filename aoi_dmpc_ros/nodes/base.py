@@ -26,6 +26,7 @@ NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 _QUIET = {"use_default_callbacks": False}
 """The executor polls every event handler for every message, so the default ones are left out."""
 
+_MOST_NAMED = 3
 HEARTBEAT = 0.5
 SILENCE = 10.0
 """After this many seconds without a heartbeat, a node counts as dead."""
@@ -43,7 +44,7 @@ class PlatoonNode(ConfiguredNode):
         self.run_id: int = self.settings["run_id"]
         if not 0 <= self.run_id < 2**32:
             raise InputError(f"parameter run_id: must be from 0 to {2**32 - 1}")
-        self.digest = scenario_digest(self.scenario) + "-realtime" * self.realtime
+        self.digest = scenario_digest(self.scenario) + ("-realtime" if self.realtime else "")
         self._sources: list[Any] = []
         self._sinks: list[Any] = []
         self._closing = threading.Event()
@@ -52,7 +53,7 @@ class PlatoonNode(ConfiguredNode):
         self._doubts = 0
 
     def sender(
-        self, kind: Any, topic: str, qos: QoSProfile = LATCHED, awaited: bool = True
+        self, kind: Any, topic: str, qos: QoSProfile = LATCHED, *, awaited: bool = True
     ) -> Callable[[Any], None]:
         """Return a function that publishes a message as part of this run.
 
@@ -76,12 +77,13 @@ class PlatoonNode(ConfiguredNode):
         """Call back with each message of this run; ``hurried`` applies against the wall clock."""
 
         def heard(message: Any) -> None:
-            if message.run_id == self.run_id != 0:
+            if self.run_id and message.run_id == self.run_id:
                 self.attempt(callback, message)
             elif kind is msg.Packet:
                 self.drop("is from another run")
 
-        qos, events = hurried if self.realtime else LATCHED, SubscriptionEventCallbacks(**_QUIET)
+        qos = hurried if self.realtime else LATCHED
+        events = SubscriptionEventCallbacks(**_QUIET)
         self._sources.append(
             self.create_subscription(kind, topic, heard, qos, event_callbacks=events)
         )
@@ -124,10 +126,12 @@ class PlatoonNode(ConfiguredNode):
     def say_what_is_awaited(self) -> None:
         """Tell the user why the run has not started, if it has not."""
         if not self.running:
-            unheard = [f"the node recorder in {self.get_namespace()}"] * (not self._heard_recorder)
-            awaited = [*unheard, *self.awaited()] or ["the other nodes"]
-            more = f", and {len(awaited) - 3} more" * (len(awaited) > 3)
-            self.get_logger().info(f"waiting for {', '.join(awaited[:3])}{more}")
+            awaited = self.awaited()
+            if not self._heard_recorder:
+                awaited.insert(0, f"the node recorder in {self.get_namespace()}")
+            if len(awaited) > _MOST_NAMED:
+                awaited[_MOST_NAMED:] = [f"and {len(awaited) - _MOST_NAMED} more"]
+            self.get_logger().info(f"waiting for {', '.join(awaited) or 'the other nodes'}")
 
     def start(self) -> None:
         """Act on the news that every node is ready."""

@@ -17,7 +17,7 @@ from aoi_dmpc_ros.scenario.load import load_scenario, parse_mapping
 from aoi_dmpc_ros.scenario.schema import Scenario
 
 
-def _descriptor(meaning: str, read_only: bool = True) -> ParameterDescriptor:
+def _descriptor(meaning: str, *, read_only: bool = True) -> ParameterDescriptor:
     return ParameterDescriptor(description=meaning, read_only=read_only, dynamic_typing=True)
 
 
@@ -35,7 +35,8 @@ class ConfiguredNode(Node):  # type: ignore[misc]
     ) -> None:
         """Read the parameters, or share those of the node ``like``, which is in this process."""
         super().__init__(executable, **options)
-        self.executable, self._steady = executable, Clock(clock_type=ClockType.STEADY_TIME)
+        self.executable = executable
+        self._steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.settings: dict[str, Any] = dict(like.settings) if like else self._declare_settings()
         self.scenario: Scenario = like.scenario if like else self._declare_scenario()
         self.realtime: bool = self.settings["realtime"]

@@ -42,7 +42,7 @@ def _start_ros() -> None:
         ) from None
 
 
-def _executor(is_long: bool) -> Any:
+def _executor(*, is_long: bool) -> Any:
     """Return rclpy's usual executor, or for a long platoon its experimental one.
 
     The usual one goes through all subscriptions whenever it waits, which with 100 vehicles takes half
@@ -64,7 +64,7 @@ def _spin(executable: str, stop: StopRequest) -> int:
     gc.disable()  # What the imports make stays, so no collection need ever look at it.
     import rclpy
 
-    from aoi_dmpc_ros.launching.graph import MOST_ALONE
+    from aoi_dmpc_ros.launching.graph import BAG_RECORDER, MOST_ALONE, RECORDER
 
     _start_ros()
     with ExitStack() as cleanup:
@@ -82,7 +82,7 @@ def _spin(executable: str, stop: StopRequest) -> int:
         is_long = first.scenario.count > MOST_ALONE
         if is_long:
             take_turns_in_batches()
-        executor = _executor(is_long)
+        executor = _executor(is_long=is_long)
         cleanup.callback(executor.shutdown)  # Left to the collector, it may print a traceback.
         for node in (first, *first.companions()):
             cleanup.callback(node.close)
@@ -96,6 +96,7 @@ def _spin(executable: str, stop: StopRequest) -> int:
             # `ros2 launch` ends on SIGTERM without passing it on.
             if first.settings["launched"] and os.getppid() != parent:
                 break
-    if first.exit_status is None and stop.signal == signal.SIGTERM and "out" not in first.settings:
+    was_terminated = first.exit_status is None and stop.signal == signal.SIGTERM
+    if was_terminated and executable not in (RECORDER, BAG_RECORDER):
         return stop.exit_status  # So that a launcher takes it for a death, and not for the end.
     return int(first.exit_status or 0)

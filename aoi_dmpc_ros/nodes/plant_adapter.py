@@ -109,20 +109,20 @@ class PlantAdapter(PlantNode):
         return [position + speed * (now - stamp) for stamp, position, speed in readings]
 
     def _objections(self) -> list[str]:
-        now, count = self._now(), self.scenario.count
+        now = self._now()
+        count = self.scenario.count
         if missing := [index for index in range(count) if not self._is_fresh(index, now)]:
             topic = self.resolve_topic_name(f"{vehicle_name(missing[0] + 1)}/odometry")
             if missing[0] not in self._readings:
                 return [f"odometry on {topic}"]
             age = now - self._readings[missing[0]].time
             return [f"fresh odometry on {topic} (it is {age:.3g} s old; check use_sim_time)"]
-        errors, positions, objections = (
-            road_settings(self.scenario).errors,
-            self._positions(now),
-            [],
-        )
+        errors = road_settings(self.scenario).errors
+        positions = self._positions(now)
+        objections = []
         for index, (position, speed, _) in enumerate(initial_states(self.scenario)):
-            found, name = positions[index] - positions[0], vehicle_name(index + 1)
+            found = positions[index] - positions[0]
+            name = vehicle_name(index + 1)
             if abs(self._readings[index].speed - speed) > errors.speed + _START_TOLERANCE:
                 objections.append(
                     f"{name} to drive at {speed:g} m/s, as vehicles.speed says "
@@ -143,7 +143,8 @@ class PlantAdapter(PlantNode):
             self._ticker = self.create_timer(_POLL, self._tick)
 
     def _tick(self) -> None:
-        now, step = self._now(), self._plant.truth.step
+        now = self._now()
+        step = self._plant.truth.step
         if now < self._last_time - self._timeout:
             raise PlatoonError("the clock has jumped back; was the simulator reset?")
         self._last_time = now
@@ -194,7 +195,8 @@ class PlantAdapter(PlantNode):
     def _command(self, index: int, speed: float, accel: float) -> None:
         frame_id, speed_publisher, accel_publisher = self._outputs[index]
         header = Header(stamp=self.get_clock().now().to_msg(), frame_id=frame_id)
-        twist, push = TwistStamped(header=header), AccelStamped(header=header)
+        twist = TwistStamped(header=header)
+        push = AccelStamped(header=header)
         twist.twist.linear.x, push.accel.linear.x = float(speed), float(accel)
         speed_publisher.publish(twist)
         accel_publisher.publish(push)

@@ -31,7 +31,9 @@ class RadioListener:
             self._topics["links"] = msg.LinkReport, "links"
         self._heard: defaultdict[int, dict[int | str, Any]] = defaultdict(dict)
         self._loads: deque[float] = deque()
-        self._on_news, self._taken, self._load_source = on_news, -1, None
+        self._on_news = on_news
+        self._taken = -1
+        self._load_source = None
         for key, (kind, topic) in self._topics.items():
             node.listen(kind, topic, partial(self._on_message, key), LATCHED)
         if node.scenario.network.ns3:
@@ -46,7 +48,8 @@ class RadioListener:
 
     def take(self, step: int) -> Radio:
         """Return what has come of a step, and forget it and the steps before it."""
-        heard, self._taken = self._heard[step], step
+        heard = self._heard[step]
+        self._taken = step
         for old in [old for old in self._heard if old <= step]:
             del self._heard[old]
         senders = frozenset(heard["schedule"].senders if "schedule" in heard else ())

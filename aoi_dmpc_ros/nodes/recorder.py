@@ -152,7 +152,8 @@ class RecorderNode(PlatoonNode):
     def _record(self) -> None:
         truths = self._truths
         while len(truths) > 1 and (self.realtime or self._radio.is_whole(truths[0].step)):
-            before, after = truths.popleft(), truths[0]
+            before = truths.popleft()
+            after = truths[0]
             radio = self._radio.take(before.step)
             broadcasts = len(radio.schedule.senders)
             if after.step != before.step + 1:

@@ -65,6 +65,7 @@ class Observed(Lagged):
         start = max(time, since[0].start) if since else now
         state = (position + speed * (start - time), speed, since[0].at(start)[2] if since else 0.0)
         for piece in since:
-            begin, end = max(start, piece.start), piece.start + self._step
+            begin = max(start, piece.start)
+            end = piece.start + self._step
             state = drive(state, piece.command, piece.lag, begin, end)[1]
         return state[0], state[1], predicted[2]

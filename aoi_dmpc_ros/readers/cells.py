@@ -77,7 +77,7 @@ def moment(cell: str) -> Moment | None:
         return None
     hours = int(match["hours"] or 0)
     if match["half"]:
-        hours = hours % 12 + 12 * (match["half"].upper() == "PM")
+        hours = hours % 12 + (12 if match["half"].upper() == "PM" else 0)
     seconds = 3600 * hours + 60 * int(match["minutes"]) + float(match["seconds"].replace(",", "."))
     if match["zone"]:
         offset = 3600 * abs(int(match["zone"])) + 60 * int(match["zone_minutes"] or 0)

@@ -9,6 +9,7 @@ import numpy as np
 from aoi_dmpc_ros.signals import Array
 
 _MOST_OVERTAKEN = _MOST_QUEUED = 8
+"""How many packets may pass a late one, and how many may wait behind it."""
 _ENOUGH_TO_JUDGE = 10
 _WRAPS = sorted([2**bits for bits in range(3, 54)] + [10**digits for digits in range(1, 16)])
 
@@ -36,7 +37,8 @@ def places_by_counter(counters: Array, times: Array | None) -> tuple[Array, int 
     """
     if (counters != counters.round()).any() or counters.min() < 0 or counters.max() >= _WRAPS[-1]:
         raise ValueError("sequence numbers must be whole, and not negative")
-    steps, size = np.diff(counters), wrap_of(counters)
+    steps = np.diff(counters)
+    size = wrap_of(counters)
     if (steps > 0.0).sum() >= _ENOUGH_TO_JUDGE and not (np.diff(np.unique(counters)) == 1.0).any():
         raise ValueError(
             "never counts up by one, as a sequence number would; if it holds times, "
@@ -93,7 +95,8 @@ def places_by_time(times: Array, period: float) -> Array:
     the next place, and a long interval nearby then counts one loss fewer.
     """
     intervals = np.diff(times)
-    steps, early = (intervals / period).round(), intervals <= 0.5 * period
+    steps = (intervals / period).round()
+    early = intervals <= 0.5 * period
     # Rows with one time are copies of a packet, unless they all follow a hold-up that explains them.
     since_wait = np.maximum.accumulate(np.where(early, 0, np.arange(len(steps))))
     explained = np.arange(len(steps)) - since_wait < steps[since_wait]

@@ -75,5 +75,5 @@ def _read(path: Path, stamp: tuple[int, ...]) -> Array:
 
 def read_distance_table(path: Path) -> Array:
     """Return rows of a distance in m and a chance of delivery, by rising distance."""
-    with reading(path, MAX_TABLE_BYTES) as status:
-        return _read(path.absolute(), (status.st_ino, status.st_size, status.st_mtime_ns))
+    with reading(path, MAX_TABLE_BYTES) as stamp:
+        return _read(path.absolute(), stamp)

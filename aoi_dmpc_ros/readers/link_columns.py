@@ -132,7 +132,8 @@ def _refined(
     head = {index: replace(column, codes=column.codes[:rows]) for index, column in columns.items()}
     counters, times = (None if values is None else values[:rows] for values in series)
     while True:
-        now, found = groups_of([head[index] for index in chosen], rows), []
+        now = groups_of([head[index] for index in chosen], rows)
+        found = []
         for more in (option for option in options if set(option).isdisjoint(chosen)):
             finer = groups_of([head[index] for index in (*chosen, *more)], rows)
             if gain := _gain(now, finer, counters, times):
@@ -160,7 +161,8 @@ def link_columns(
         for index, column in columns.items()
         if not column.named and (times is None or not _is_a_counter(column, times))
     ]
-    singles, series = [(index,) for index in others], (counters, times)
+    singles = [(index,) for index in others]
+    series = (counters, times)
     # Senders that share receivers come into order only when both are told apart.
     pairs = combinations(others[:_MOST_PAIRED], 2)
     chosen = _refined(chosen, [*singles, *pairs], columns, min(rows, _ROWS_FOR_PAIRS), series)

@@ -205,8 +205,7 @@ def read_links(
     path: Path, period: float | None, column: str | None, where: Where
 ) -> Mapping[LinkName, LinkLog | str]:
     """Return each link of a log, or why it cannot be read. A lone link has an empty name."""
-    with reading(path, MAX_TABLE_BYTES) as status:
-        stamp = (status.st_ino, status.st_size, status.st_mtime_ns)
+    with reading(path, MAX_TABLE_BYTES) as stamp:
         return _read(path.absolute(), period, column, where, stamp)
 
 

@@ -69,4 +69,6 @@ def matches(cell: str, value: str | float, decimal: str = ".") -> bool:
 def listed(names: Iterable[str], separator: str = ", ") -> str:
     """Return the first of some names from a file, with no character that would steer a terminal."""
     first = [n if n.isprintable() else ascii(n) for n in islice(names, MOST_LISTED + 1)]
-    return separator.join(first[:MOST_LISTED] + ["..."] * (len(first) > MOST_LISTED))
+    if len(first) > MOST_LISTED:
+        first[-1] = "..."
+    return separator.join(first)

@@ -62,7 +62,8 @@ def _records(lines: Iterator[tuple[int, str]], separator: str) -> Iterator[tuple
         while inside:
             if len(line) > MAX_LINE or (following := next(lines, None)) is None:
                 raise csv.Error(f"line {number}: opens a quote that is never closed")
-            line, inside = f"{line} {following[1]}", following[1].count('"') % 2 == 0
+            line = f"{line} {following[1]}"
+            inside = following[1].count('"') % 2 == 0
         yield number, line
 
 

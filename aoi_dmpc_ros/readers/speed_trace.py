@@ -19,6 +19,8 @@ from aoi_dmpc_ros.readers.times import TimeColumn
 from aoi_dmpc_ros.signals import Array
 
 MAX_SPEED = 1000.0
+_LONGEST_STEP = 10.0
+"""Bare times that usually step by this much or more are not taken for seconds."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,8 @@ def _rises(table: Table, column: int) -> bool:
 
 def _choose(table: Table, hints: Hints, name: str) -> int:
     """Return the column of ``time`` or of ``speed``."""
-    key, wanted = f"{hints.prefix}{name}_column", getattr(hints, f"{name}_column")
+    key = f"{hints.prefix}{name}_column"
+    wanted = getattr(hints, f"{name}_column")
     if wanted is not None:
         return table.column(wanted, key)
     filled = [c for c in range(len(table.headings)) if any(is_value(r[c]) for r in table.sample)]
@@ -75,7 +78,8 @@ def _choose(table: Table, hints: Hints, name: str) -> int:
         if hints.time_column is not None:
             rising = [table.column(hints.time_column, key)]
         if rising:
-            return rising[0] if name == "time" else filled[filled[0] == rising[0]]
+            other = filled[1] if filled[0] == rising[0] else filled[0]
+            return rising[0] if name == "time" else other
     advice = f"set {key}" + (f", or {hints.if_no_times}" if name == "time" else "")
     cause = (
         f"no heading names it: {table.listing()}" if any(table.headings) else "it has no headings"
@@ -147,7 +151,7 @@ def _out_of_order(table: Table, hints: Hints, before: list[str], cells: list[str
 
 
 def _left_out(count: int) -> list[str]:
-    return [f"rows left out for having no speed: {count:,}"] * bool(count)
+    return [f"rows left out for having no speed: {count:,}"] if count else []
 
 
 def _timed(table: Table, hints: Hints) -> tuple[Array, Array, int, list[str]]:
@@ -158,7 +162,9 @@ def _timed(table: Table, hints: Hints) -> tuple[Array, Array, int, list[str]]:
         )
     advice = f"name another with {hints.prefix}time_column, or {hints.if_no_times}"
     clock = TimeColumn(table, at, _unit(table, hints, at, "time"), advice)
-    speeds, skipped, width = array("d"), 0, _may_be_decimals(table, hints) or len(table.headings)
+    speeds = array("d")
+    skipped = 0
+    width = _may_be_decimals(table, hints) or len(table.headings)
     before: list[str] = []
     for line, cells in table.rows():
         _require_width(table, hints, line, cells, width)
@@ -171,7 +177,7 @@ def _timed(table: Table, hints: Hints) -> tuple[Array, Array, int, list[str]]:
         before = cells
     if len(speeds) < 2:
         raise table.problem(None, "must have at least two rows with a time and a speed")
-    if step := clock.odd_step(10.0):
+    if step := clock.odd_step(_LONGEST_STEP):
         raise table.problem(
             None,
             f"{table.label(at)} rises in steps of {step:g} and states no known unit; "
@@ -189,7 +195,9 @@ def _untimed(
 ) -> tuple[Array, Array, int | None, list[str]]:
     wrapped = not (any(table.headings) or hints.speed_column or _rises(table, 0))
     column = None if wrapped else _choose(table, hints, "speed")
-    speeds, places, place = array("d"), array("d"), 0
+    speeds = array("d")
+    places = array("d")
+    place = 0
     width = _may_be_decimals(table, hints) or len(table.headings)
     for line, cells in table.rows_as_written():
         if column is not None and hints.speed_column is None:
@@ -207,10 +215,8 @@ def _untimed(
 
 @lru_cache(maxsize=4)
 def _read(hints: Hints, stamp: tuple[int, ...]) -> SpeedTable:
-    where, advice = (
-        Where(hints.where, f"{hints.prefix}where"),
-        f"choose one with {hints.prefix}sheet",
-    )
+    where = Where(hints.where, f"{hints.prefix}where")
+    advice = f"choose one with {hints.prefix}sheet"
     table = read_table(Path(hints.file), hints.sheet, advice, where, "speed")
     _require_one_series(table)
     column: int | None
@@ -240,8 +246,7 @@ def _read(hints: Hints, stamp: tuple[int, ...]) -> SpeedTable:
 def read_speed_trace(hints: Hints) -> SpeedTable:
     """Return a speed trace. Its arrays are shared between callers until the file changes."""
     try:
-        with reading(Path(hints.file), MAX_TABLE_BYTES) as status:
-            stamp = (status.st_ino, status.st_size, status.st_mtime_ns)
+        with reading(Path(hints.file), MAX_TABLE_BYTES) as stamp:
             return _read(hints, stamp)
     except InputError as error:
         raise InputError(f"{hints.prefix}file: {error}") from None

@@ -92,13 +92,12 @@ class Table:
         return self.headings[column] if usable else str(column + 1)
 
     def _between_remarks(self) -> Iterator[Row]:
-        width, closing = len(self.headings), None
+        width = len(self.headings)
+        closing = None
         for line, cells in self.sheet.rows():
             if line < self.first_line or COMMENT.match(cells[0]):
                 continue
-            remark = sum(map(bool, cells)) == 1 < width and re.match(r"[^-+.\d]", cells[0])
-            is_data = remark and (is_value(cells[0]) or is_blank(cells[0]))
-            if (remark and not is_data) or cells[0].lower().rstrip(":") in _TOTALS:
+            if _is_remark(cells, width) or cells[0].lower().rstrip(":") in _TOTALS:
                 closing = closing or (line, cells[0])  # Fine as the file's last words.
                 continue
             if closing:
@@ -143,6 +142,14 @@ class Table:
         raise self.problem(None, f"{key}: {wanted!r} is not just one of {self.listing()}")
 
 
+def _is_remark(cells: list[str], width: int) -> bool:
+    """Return whether a row of a wider table has nothing but words in its first cell."""
+    first, *others = cells
+    if width <= 1 or any(others) or not re.match(r"[^-+.\d]", first):
+        return False
+    return not (is_value(first) or is_blank(first))
+
+
 def _emptied(cells: list[str]) -> list[str]:
     return ["" if is_blank(cell) else cell for cell in cells]
 
@@ -159,10 +166,11 @@ def _filled(cells: list[str]) -> int:
     return max((index + 1 for index, cell in enumerate(cells) if cell), default=0)
 
 
-def _as_headings(cells: list[str], width: int, spaced: bool) -> list[str] | None:
+def _as_headings(cells: list[str], width: int, *, spaced: bool) -> list[str] | None:
     """Return a row as ``width`` headings, even if its separator differs from that of the data."""
     cells = [COMMENT.sub("", cells[0], 1) if COMMENT.match(cells[0]) else cells[0], *cells[1:]]
-    cells = cells[spaced and not cells[0] :]
+    if spaced and not cells[0]:
+        cells = cells[1:]
     if _filled(cells) == width or (not spaced and width <= len(cells) and _filled(cells) > 1):
         return cells[: max(width, _filled(cells))]
     line = " ".join(filter(None, cells))
@@ -178,7 +186,8 @@ def _as_first_headings(cells: list[str], width: int, rows: list[list[str]]) -> l
     A title must not pass for them. Nor must they be put over row numbers, which R gives no heading.
     """
     names = [COMMENT.sub("", cells[0], 1), *cells[1 : _filled(cells)]]
-    names = names[not names[0] and bool(COMMENT.match(cells[0])) :]
+    if not names[0] and COMMENT.match(cells[0]):
+        names = names[1:]
     if not 1 < len(names) < width or any(map(is_unit, names)):
         return None
     numbered = all(a[0].isdecimal() and b[0] == str(int(a[0][:18]) + 1) for a, b in pairwise(rows))
@@ -196,26 +205,32 @@ def _as_first_headings(cells: list[str], width: int, rows: list[list[str]]) -> l
 
 
 def _headings(
-    above: list[Row], width: int, spaced: bool, rows: list[list[str]]
+    above: list[Row], width: int, rows: list[list[str]], *, spaced: bool
 ) -> tuple[list[str], int]:
     """Return the headings among the rows above the data, and the last line that they take."""
-    best, rank, last = [""] * width, 0, 0
+    best = [""] * width
+    best_rank = None
+    last = 0
     for line, cells in above:
-        names = _as_headings(cells, width, spaced)
-        if names is None and not rank:
+        names = _as_headings(cells, width, spaced=spaced)
+        if names is None and best_rank is None:
             names = _as_first_headings(cells, width, rows)
         if names is None or any(map(is_value, names)):
             continue
-        comment, known = bool(COMMENT.match(cells[0])), any(map(quantity, names))
+        comment = bool(COMMENT.match(cells[0]))
+        known = any(map(quantity, names))
         units = any(map(is_unit, names)) and all(is_unit(n) or not quantity(n) for n in names)
-        if rank and (units or (not comment and all(map(_OTHER_UNIT.fullmatch, names)))):
+        if best_rank and (units or (not comment and all(map(_OTHER_UNIT.fullmatch, names)))):
             pairs = zip_longest(best, names, fillvalue="")
             best = [
                 f"{a} [{b.split('[')[-1].strip('()]')}]" if b.strip("-") else a for a, b in pairs
             ]
             last = line
-        elif (score := 2 * known + (not comment)) >= max(rank, 1):
-            best, rank, last = names, score, line
+        elif known or not comment:
+            # A row that names a quantity beats one that does not, and then a plain row a comment.
+            rank = known, not comment
+            if best_rank is None or rank >= best_rank:
+                best, best_rank, last = names, rank, line
     return best, last
 
 
@@ -252,7 +267,7 @@ def read_table(
         data[0][0],
     )
     above = [row for row in top if row[0] < first]
-    headings, last = _headings(above, width, sheet.form.endswith("spaces"), later)
+    headings, last = _headings(above, width, later, spaced=sheet.form.endswith("spaces"))
     # A faulty first row must be refused like any other, and not pass for a title.
     first = next(line for line, cells in data if line > last and (last or line >= first))
     sample = [

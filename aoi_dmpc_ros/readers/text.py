@@ -3,7 +3,6 @@
 import codecs
 import gzip
 import io
-import os
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,8 +22,11 @@ _MARKS = (
 
 
 @contextmanager
-def reading(path: Path, limit: int) -> Iterator[os.stat_result]:
-    """Refuse a file above ``limit`` bytes, and report a read error in the block as bad input."""
+def reading(path: Path, limit: int) -> Iterator[tuple[int, ...]]:
+    """Refuse a file above ``limit`` bytes, and report a read error in the block as bad input.
+
+    Yield a stamp that changes with the file, as a key for caches.
+    """
     try:
         if path.is_dir() and (bag := min(path.glob("*.mcap"), default=None)):
             raise InputError(f"{path}: is a folder; name a file in it, such as {bag.name}")
@@ -33,7 +35,7 @@ def reading(path: Path, limit: int) -> Iterator[os.stat_result]:
         status = path.stat()
         if status.st_size > limit:
             raise InputError(f"{path}: is larger than the limit of {limit >> 20} MiB")
-        yield status
+        yield status.st_ino, status.st_size, status.st_mtime_ns
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"{path}: is a damaged or unfinished gzip file: {error}") from None
     except OSError as error:
@@ -83,7 +85,8 @@ def encoding_of(path: Path) -> str:
         for mark, name in _MARKS:
             if chunk.startswith(mark):
                 return name
-        even, odd = chunk[0::2].count(0), chunk[1::2].count(0)
+        even = chunk[0::2].count(0)
+        odd = chunk[1::2].count(0)
         if abs(even - odd) > len(chunk) / 3:
             return "UTF-16-BE" if even > odd else "UTF-16-LE"
         decoder = codecs.getincrementaldecoder("utf-8")()

@@ -13,8 +13,12 @@ from aoi_dmpc_ros.signals import Array, IntArray
 
 _UNIX_YEARS = (0.9e9, 4.2e9)
 """From 1998 to 2103, in seconds. The size of such a number tells its unit."""
-_LONGEST, _SHORTEST_STEP = 1e9, 0.0009
-_DAY, _MIDNIGHT = 86400.0, 240000.0
+_LONGEST = 1e9
+_SHORTEST_STEP = 0.0009
+"""Bare numbers that step by less than a logger at 1 kHz are probably days or hours."""
+_DAY = 86400.0
+_MIDNIGHT = 240000.0
+"""As hhmmss."""
 _DATED = (1.9e13, 2.2e13)
 """The size of a number such as 20240131140557."""
 
@@ -46,9 +50,13 @@ class TimeColumn:
         self, table: Table, column: int, unit: str | None = None, advice: str = ""
     ) -> None:
         """Take the ``unit`` that the user gave, and ``advice`` for a cell that is no time."""
-        self._table, self.column, self._values = table, column, array("d")
+        self._table = table
+        self.column = column
+        self._values = array("d")
         self._unit = unit or unit_in(table.headings[column], TIME_UNITS)
-        self._form, self._carry, self._advice = "", 0.0, advice
+        self._form = ""
+        self._carry = 0.0
+        self._advice = advice
         self._judged: IntArray | slice = slice(None)
 
     def __len__(self) -> int:
@@ -71,16 +79,19 @@ class TimeColumn:
         step = time.seconds + self._carry - self._values[-1] if self._values else np.inf
         cycle: float = time.cycle
         if self._unit is None and value is not None and value < 60.0:
-            cycle = _MIDNIGHT * (235900.0 <= value - step < 235960.0)  # As hhmmss.
+            follows_the_last_minute = 235900.0 <= value - step < 235960.0  # As hhmmss.
+            cycle = _MIDNIGHT if follows_the_last_minute else 0.0
         if cycle and step < -0.9 * cycle:
-            self._carry, step = self._carry + cycle, step + cycle
+            self._carry = self._carry + cycle
+            step = step + cycle
         self._values.append(time.seconds + self._carry)
         return step
 
     def _suits(self, form: str) -> bool:
         return self._form in ("", form) or (self._form, form) == ("minutes:seconds", "clock time")
 
-    def _reading(self) -> tuple[float, str]:
+    def _scale_and_name(self) -> tuple[float, str]:
+        """Return the seconds per unit, and the name of the unit or notation if it is known."""
         if self._form != "number":
             return 1.0, self._form
         if self._unit is not None:
@@ -93,7 +104,7 @@ class TimeColumn:
     def _clock(self) -> Array | None:
         if self._form != "number" or self._unit not in (None, "ms"):
             return None
-        return _as_clock(np.array(self._values) * self._reading()[0])
+        return _as_clock(np.array(self._values) * self._scale_and_name()[0])
 
     def judge_by(self, rows: IntArray) -> None:
         """Take the usual step from these rows alone, such as those of one sender among many."""
@@ -112,7 +123,7 @@ class TimeColumn:
     @property
     def form(self) -> str:
         """The unit or the notation; empty for bare numbers, which are taken as seconds."""
-        return self._reading()[1] if self._clock() is None else "a clock's digits, hhmmss"
+        return self._scale_and_name()[1] if self._clock() is None else "a clock's digits, hhmmss"
 
     def odd_step(self, longest: float) -> float | None:
         """Return the usual step of times with no known unit, if they may not be in seconds."""
@@ -124,7 +135,7 @@ class TimeColumn:
     def seconds(self) -> Array:
         """Return the times from the first, to the microsecond."""
         if (times := self._clock()) is None:
-            times = (np.array(self._values) - self._values[0]) * self._reading()[0]
+            times = (np.array(self._values) - self._values[0]) * self._scale_and_name()[0]
         if np.ptp(times) > _LONGEST:
             raise self._table.problem(
                 None, f"{self._table.label(self.column)} spans more than {_LONGEST:g} s"

@@ -163,7 +163,8 @@ class Subsystem(Section):
 
     def weights(self, neighbours: list["Subsystem"]) -> tuple[Array, Array]:
         """Return the weights on ``X`` and on ``U``."""
-        states, own = sum(len(s.A) for s in (self, *neighbours)), len(self.B[0])
+        states = sum(len(s.A) for s in (self, *neighbours))
+        own = len(self.B[0])
         inputs = sum(len(s.B[0]) for s in (self, *neighbours))
         outputs = np.eye(states) if self.outputs is None else np.array(self.outputs)
         require_shape("outputs", outputs, (len(outputs), states), "one column per entry of X")
@@ -173,16 +174,13 @@ class Subsystem(Section):
         )
         if np.linalg.eigvalsh(on_inputs[:own, :own])[0] <= 0.0:
             raise KeyProblem("input_weight", "must be positive definite in the own input")
-        return outputs.T @ weight_matrix(
-            "output_weight", self.output_weight, len(outputs)
-        ) @ outputs, on_inputs
+        on_outputs = weight_matrix("output_weight", self.output_weight, len(outputs))
+        return outputs.T @ on_outputs @ outputs, on_inputs
 
     def require_fit(self, neighbours: list["Subsystem"]) -> None:
         """Refuse keys whose size does not suit these neighbours."""
-        states, meaning = (
-            len(self.weights(neighbours)[0]),
-            "one per entry of X, the own and the neighbours' states",
-        )
+        states = len(self.weights(neighbours)[0])
+        meaning = "one per entry of X, the own and the neighbours' states"
         if self.coupled is not None:
             require_shape("coupled", self.coupled.half_spaces[0][0], (states,), meaning)
         require_shape("target", self.target, (states,), meaning)
@@ -196,7 +194,8 @@ class Subsystem(Section):
 def require_consistent(subsystems: list[Subsystem]) -> None:
     """Refuse neighbours that do not exist, and sizes that do not suit them."""
     for index, subsystem in enumerate(subsystems):
-        others, names = set(range(1, len(subsystems) + 1)) - {index + 1}, subsystem.neighbours
+        others = set(range(1, len(subsystems) + 1)) - {index + 1}
+        names = subsystem.neighbours
         try:
             if len(set(names)) < len(names) or not others.issuperset(names):
                 raise KeyProblem(

@@ -57,7 +57,8 @@ _Loader.add_constructor(
 
 def _require_plain(root: yaml.Node) -> None:
     """Refuse repeated keys, and aliases that expand beyond the limits."""
-    pending, seen = [(root, "", 0)], 1
+    pending = [(root, "", 0)]
+    seen = 1
     while pending:
         node, path, level = pending.pop()
         children = []

@@ -57,7 +57,8 @@ class DaskPool:
             raise PlatoonError(f"--dask: cannot reach {address}: {error}") from None
         if not self._client.nthreads():
             print(f"{address} has no workers yet; waiting for them", file=sys.stderr)
-        self.capacity, self._code = jobs or _QUEUED, code_digest()
+        self.capacity = jobs or _QUEUED
+        self._code = code_digest()
         self._contents: dict[str, Any] = {}
 
     def submit(self, task: Task) -> Any:

@@ -40,7 +40,9 @@ class Finding:
 
 def findings(study: Study) -> list[Finding]:
     """Return the statistics of each variant."""
-    names, base, result = study.metric_names, study.metrics(0), []
+    names = study.metric_names
+    base = study.metrics(0)
+    result = []
     for index, variant in enumerate(study.variants):
         runs = study.metrics(index)
         columns = {
@@ -91,7 +93,8 @@ def trouble_columns(found: list[Finding]) -> dict[str, list[str]]:
 
 def comparison_text(study: Study) -> str:
     """Return the main columns of the report, for a terminal."""
-    keys, found = list(study.variants[0].values), findings(study)
+    keys = list(study.variants[0].values)
+    found = findings(study)
     troubles = trouble_columns(found)
     rows = [["#", *keys, "collided", "least gap, m", "mean gap, m", "against #1", *troubles]]
     for number, finding in enumerate(found, 1):

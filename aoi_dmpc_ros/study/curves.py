@@ -20,19 +20,21 @@ class ThinnedCurves:
     """The least and the greatest value in each of at most ``size`` stretches of a run."""
 
     def __init__(self, scenario: Scenario, steps: int, size: int) -> None:
-        self._stride = -(-steps // size)
-        self._step, self._road = scenario.step, scenario.vehicles is not None
-        shape = (-(-steps // self._stride), scenario.count, len(CURVES))
+        self._stride = math.ceil(steps / size)
+        self._step = scenario.step
+        self._road = scenario.vehicles is not None
+        shape = (math.ceil(steps / self._stride), scenario.count, len(CURVES))
         self._low, self._high = np.full((2, *shape), np.nan)
 
     def add(self, step: Step) -> None:
         """Add a step to its stretch. For subsystems, the first state takes the place of the speed."""
-        before, stretch = step.before, step.before.step // self._stride
+        before = step.before
+        stretch = step.before.step // self._stride
         values = np.array(
             [
                 (
                     gap,
-                    state[int(self._road)],
+                    state[1] if self._road else state[0],
                     command.input[0],
                     command.age,
                     command.age_forecast,
@@ -51,7 +53,7 @@ class ThinnedCurves:
         """Return the curves of the leader and of the followers with the least gaps, ready for JSON."""
         closest = np.fmin.reduce(self._low[:, 1:, 0], axis=0).argsort(kind="stable") + 1
         shown = [0, *sorted(closest[: _MOST_VEHICLES - 1].tolist())]
-        bounds = (self._low, self._high)[: 1 + (self._stride > 1)]
+        bounds = (self._low, self._high) if self._stride > 1 else (self._low,)
         return {
             "interval": self._stride * self._step,
             "road": self._road,

@@ -48,7 +48,9 @@ class Study:
     """The variants, the seeds, and what is known of each run. Its folder must be locked."""
 
     def __init__(self, name: str, variants: list[Variant], seeds: int, folder: Path) -> None:
-        self.name, self.variants, self.folder = Path(name).name, variants, folder
+        self.name = Path(name).name
+        self.variants = variants
+        self.folder = folder
         self.seeds = range(variants[0].scenario.seed, variants[0].scenario.seed + seeds)
         self.records = {run: found for run in self.runs() if (found := _read(self._path(run)))}
         self._worst: dict[int, tuple[float, int]] = {}
@@ -58,7 +60,8 @@ class Study:
             return
         self._claim()
         for index in range(len(variants)):
-            kept, done = self.curves(index), self.metrics(index)
+            kept = self.curves(index)
+            done = self.metrics(index)
             if kept:
                 self._worst[index] = self._rank(kept["metrics"], kept["seed"])
             # The worst run's curves may be missing; then it runs again.
@@ -98,12 +101,10 @@ class Study:
         study = json.loads(json.dumps(study, default=str))
         if not (found := _read(path)):
             require_no_results(self.folder)
-        for differs, what in (
-            (found.get("variants") != study["variants"], "of other scenarios or data"),
-            (found.get("seeds", 0) > len(self.seeds), f"with {found.get('seeds')} seeds"),
-        ):
-            if found and differs:
-                raise self._refusal(what)
+        elif found.get("variants") != study["variants"]:
+            raise self._refusal("of other scenarios or data")
+        elif found.get("seeds", 0) > len(self.seeds):
+            raise self._refusal(f"with {found.get('seeds')} seeds")
         _write(path, study, indent=2)
         for index, variant in enumerate(self.variants):
             self._folder(index).mkdir(parents=True, exist_ok=True)
@@ -136,7 +137,8 @@ class Study:
 
     def add(self, run: Run, outcome: Outcome) -> None:
         """Keep a run's metrics, and its curves if it is the variant's worst so far."""
-        (index, seed), record = run, dict(outcome)
+        index, seed = run
+        record = dict(outcome)
         curves = record.pop("curves", None)
         if curves is not None:
             rank = self._rank(record["metrics"], seed)
@@ -172,7 +174,8 @@ class Study:
             header = [*self.variants[0].values, "seed", *names, "status", "error", "version"]
             csv.writer(file, lineterminator="\n").writerow(map(_cell, header))
             for index, seed in self.runs():
-                record, values = self.records[index, seed], self.variants[index].values.values()
+                record = self.records[index, seed]
+                values = self.variants[index].values.values()
                 row = [value_text(v) if v is None or isinstance(v, bool) else v for v in values]
                 row += [seed, *map(record.get("metrics", {}).get, names)]
                 row += ["failed" if "error" in record else "ok", record.get("error"), SWEEP_VERSION]

@@ -22,7 +22,8 @@ def mean_of(values: Sequence[float]) -> Estimate | None:
     """Return the mean with Student's interval."""
     if len(values) < 2:
         return Estimate(float(values[0])) if values else None
-    mean, error = statistics.fmean(values), statistics.stdev(values) / math.sqrt(len(values))
+    mean = statistics.fmean(values)
+    error = statistics.stdev(values) / math.sqrt(len(values))
     half = float(stdtrit(len(values) - 1, 1.0 - _TAIL)) * error
     return Estimate(mean, mean - half, mean + half)
 

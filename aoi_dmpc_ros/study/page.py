@@ -93,12 +93,15 @@ def _data(study: Study, found: list[Finding]) -> str:
 
 def write_page(study: Study, overrides: Mapping[str, Any]) -> None:
     """Write the report, once every run has finished or failed."""
-    found, script = findings(study), _asset("chart.js") + _asset("page.js")
+    found = findings(study)
+    script = _asset("chart.js") + _asset("page.js")
     first, last = study.seeds[0], study.seeds[-1]
-    facts = [f"Variants: {len(found)}", f"Seeds: {first}" + f" to {last}" * (last > first)]
+    seeds = f"{first} to {last}" if last > first else str(first)
+    facts = [f"Variants: {len(found)}", f"Seeds: {seeds}"]
     facts += [f"{key} = {value_text(value)}" for key, value in overrides.items()]
     files = dict.fromkeys(Path(path).name for variant in study.variants for path in variant.files)
-    facts += [f"Data: {', '.join(files)}"] * bool(files)
+    if files:
+        facts.append(f"Data: {', '.join(files)}")
     scenario = study.variants[0].scenario.model_dump(exclude_none=True)
     for section, key in data_files(scenario):
         section[key] = Path(section[key]).name  # The page is for others, and our folders are not.

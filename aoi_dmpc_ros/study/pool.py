@@ -38,7 +38,8 @@ class LocalPool:
         self.capacity = jobs or len(usable) or os.cpu_count() or 1
         self._threads = ThreadPoolExecutor(self.capacity)
         self._workers: dict[int, Worker] = {}
-        self._lock, self._closed = threading.Lock(), False
+        self._lock = threading.Lock()
+        self._closed = False
 
     def _run(self, task: Task) -> Outcome:
         thread = threading.get_ident()

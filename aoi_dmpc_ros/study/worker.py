@@ -31,7 +31,8 @@ _START = (
 
 def _run(task: Task) -> Outcome:
     scenario = Scenario.model_validate(task["scenario"])
-    loop, metrics = Loop(scenario), Metrics(scenario)
+    loop = Loop(scenario)
+    metrics = Metrics(scenario)
     thinned = ThinnedCurves(scenario, loop.steps, task["points"])
     for step in loop:
         metrics.add(step)

@@ -32,7 +32,9 @@ from aoi_dmpc_ros.views.scene import road_scene
 from aoi_dmpc_ros.views.shapes import Shape
 
 MOST_FRAMES = 400
-_WIDTH, _HEIGHT, _DPI = 12.0, 8.0, 100
+_WIDTH = 12.0
+_HEIGHT = 8.0
+_DPI = 100
 _ROAD_SHARE = _WIDTH * (TOP - BOTTOM) / (RIGHT - LEFT) / _HEIGHT
 _POINTS_PER_UNIT = 72.0 * _WIDTH / (RIGHT - LEFT)
 _FONT_PER_LINE = 0.8
@@ -48,23 +50,28 @@ _STYLE: dict[Any, Any] = {
 
 def draw_shape(axes: Axes, shape: Shape) -> Artist:
     """Add a shape to axes that span the page."""
-    size, colour = shape.size * _POINTS_PER_UNIT, shape.colour
+    size = shape.size * _POINTS_PER_UNIT
+    colour = shape.colour
     if shape.kind == "patches":
         corners, colours = zip(*shape.patches, strict=True)
         return axes.add_collection(PolyCollection(corners, facecolors=colours), autolim=False)
     if shape.kind == "text":
-        (x, y), font = shape.points[0], _FONT_PER_LINE * size
+        x, y = shape.points[0]
+        font = _FONT_PER_LINE * size
         return axes.text(
             x, y, shape.text, color=colour, size=font, ha="center", va="center", ma="left"
         )
     if shape.kind == "dots":
         return axes.plot(*np.transpose(shape.points), "o", markersize=size, color=colour)[0]
     lines = [*zip(shape.points[::2], shape.points[1::2], strict=True)]
-    return axes.add_collection(LineCollection(lines, colors=[colour], linewidths=size), False)
+    return axes.add_collection(
+        LineCollection(lines, colors=[colour], linewidths=size), autolim=False
+    )
 
 
 def _charts(figure: Figure, moments: list[Moment]) -> list[Axes]:
-    times, charts = [moment.time for moment in moments], []
+    times = [moment.time for moment in moments]
+    charts = []
     for left, name, label in ((0.06, "gap", "Gap [m]"), (0.56, "age", "Age [steps]")):
         axes = figure.add_axes((left, 0.06, 0.42, 0.17), xlabel="Time [s]", ylabel=label)
         values = np.array([[getattr(car, name) for car in cars] for _, cars in moments], float)
@@ -89,7 +96,8 @@ def _pictures(
     road.set(xlim=(LEFT, RIGHT), ylim=(BOTTOM, TOP))
     road.set_axis_off()
     charts = _charts(figure, moments)
-    lanes, layout = 1 + max(car.lane for _, cars in moments for car in cars), None
+    lanes = 1 + max(car.lane for _, cars in moments for car in cars)
+    layout = None
     canvas.draw()
     background = canvas.copy_from_bbox(figure.bbox)
     real_road = MapScene(route) if route else None
@@ -141,7 +149,8 @@ def save_animation(
     """Save a frame per moment. It plays in real time, or faster if the run is long."""
     duration = min(moments[-1].time - moments[0].time, _LONGEST_PLAY)
     each = min(max(duration / max(len(moments) - 1, 1), _SHORTEST_FRAME), _LONGEST_FRAME)
-    frames, palette = [], None
+    frames = []
+    palette = None
     with matplotlib.style.context(["default", "dark_background", _STYLE]):
         for picture in _pictures(moments, advance, others, route):
             palette = palette or _palette(picture)

@@ -28,7 +28,7 @@ def _collision(cars: Sequence[Car]) -> Iterator[Shape]:
     if not hits:
         return
     (time, into), number = hits[0]
-    more = f", and {len(hits) - 1} more" * (len(hits) > 1)
+    more = f", and {len(hits) - 1} more" if len(hits) > 1 else ""
     words = f"COLLISION: #{number} hit {f'#{into}' if into else 'a stranger'} at {time:.1f} s{more}"
     middle, height = (TOP + BOTTOM) / 2.0, TOP - BOTTOM
     bars = [
@@ -40,7 +40,7 @@ def _collision(cars: Sequence[Car]) -> Iterator[Shape]:
     yield written("collisions", -1, ((LEFT + RIGHT) / 2.0, _NEWS_Y), 2.3, WHITE, words)
 
 
-def _legend(with_plans: bool, with_promises: bool) -> Iterator[Shape]:
+def _legend(*, with_plans: bool, with_promises: bool) -> Iterator[Shape]:
     def stripes(colours: Sequence[tuple[float, float, float]], fill: float) -> list[Patch]:
         pitch = _SAMPLE_LENGTH / len(colours)
         return [
@@ -59,7 +59,8 @@ def _legend(with_plans: bool, with_promises: bool) -> Iterator[Shape]:
             ("plan", stripes([vehicle_colour(2)] * 5, 0.42)),
             ("predecessor's earliest stop", stripes([AMBER], 1.0)),
         ]
-    x, samples = LEFT + 3.0, list[Patch]()
+    x = LEFT + 3.0
+    samples = list[Patch]()
     for number, (words, sample) in enumerate(entries, 1):
         samples += [([(x + a, _LEGEND_Y + b) for a, b in part], colour) for part, colour in sample]
         width = LETTER_WIDTH * _TEXT * len(words)
@@ -70,15 +71,20 @@ def _legend(with_plans: bool, with_promises: bool) -> Iterator[Shape]:
 
 
 def header_shapes(
-    time: float, cars: Sequence[Car], layout: Layout, with_plans: bool, with_promises: bool = True
+    time: float,
+    cars: Sequence[Car],
+    layout: Layout,
+    *,
+    with_plans: bool,
+    with_promises: bool = True,
 ) -> Iterator[Shape]:
     """Yield the header. Its legend lists plans and envelopes, and promises, only if they are drawn."""
     yield written("time", 0, (LEFT + 9.0, _NEWS_Y), 2.3, WHITE, f"t = {time:.1f} s")
-    yield from _legend(with_plans, with_promises)
+    yield from _legend(with_plans=with_plans, with_promises=with_promises)
     yield from _collision(cars)
     seen = {one.car.number for one in place(cars, layout)}
     names = [f"#{car.number}" for car in cars if car.number not in seen]
-    notes = ["each row continues in the next"] * (layout.rows > 1)
+    notes = ["each row continues in the next"] if layout.rows > 1 else []
     if not all(car.length for car in cars):
         notes.append("vehicles of length 0 are enlarged")
     if names:

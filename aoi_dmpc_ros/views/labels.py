@@ -48,7 +48,7 @@ def age_bar(
     return patches
 
 
-def _words(car: Car, brief: bool) -> str:
+def _words(car: Car, *, brief: bool) -> str:
     speed, gap = f"{round(car.speed, 1) + 0.0:.1f} m/s", f"{car.gap:.1f} m"
     if brief:
         return f"#{car.number}  {gap if car.ahead else speed}"
@@ -60,10 +60,14 @@ def _words(car: Car, brief: bool) -> str:
     return f"#{car.number}  {speed}\ngap {gap}\nage {car.age or '-'}{forecast}"
 
 
-def _label(one: Placed, x: float, width: float, brief: bool, layout: Layout) -> Iterator[Shape]:
-    car, text, words = one.car, layout.text, _words(one.car, brief)
+def _label(one: Placed, x: float, width: float, layout: Layout, *, brief: bool) -> Iterator[Shape]:
+    car = one.car
+    text = layout.text
+    words = _words(one.car, brief=brief)
     foot = layout.point(one.row, 0.0, layout.upper_edge + (0.9 if layout.brief else 1.4) * text)[1]
-    left, right, colour = x - 0.45 * width, x + 0.45 * width, vehicle_colour(car.number)
+    left = x - 0.45 * width
+    right = x + 0.45 * width
+    colour = vehicle_colour(car.number)
     roof = (one.centre[0], one.centre[1] + 0.3 * layout.lane_width)
     tie = [roof, (x, foot), (left, foot), (right, foot)]
     yield Shape("ties", car.number, "segments", tie, text / 8.0, colour)
@@ -86,4 +90,4 @@ def label_shapes(placed: Sequence[Placed], layout: Layout) -> Iterator[Shape]:
         wanted = [one.centre[0] for one in here]
         places = spread(wanted, width, layout.back + inset, layout.front - inset)
         for one, x in zip(here, places, strict=True):
-            yield from _label(one, x, width, brief, layout)
+            yield from _label(one, x, width, layout, brief=brief)

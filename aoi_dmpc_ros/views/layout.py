@@ -117,7 +117,7 @@ def platoon_length(cars: Sequence[Car]) -> float:
     return max((rear for rear, _ in rears if rear <= tail + _FURTHEST_BYSTANDER), default=tail)
 
 
-def _arranged(cars: Sequence[Car], length: float, lanes: int, rows: int, brief: bool) -> Layout:
+def _arranged(cars: Sequence[Car], length: float, lanes: int, rows: int, *, brief: bool) -> Layout:
     """Return the largest layout with this many rows. Its scale is not positive if none fits."""
     car = min(max(one.length or STAND_IN_LENGTH for one in cars), _USUAL_LENGTH)
     lane = LANE_WIDTH * car / _USUAL_LENGTH
@@ -136,7 +136,15 @@ def _arranged(cars: Sequence[Car], length: float, lanes: int, rows: int, brief: 
     first_y = TOP - HEADER_HEIGHT - spare / 2.0 - above * text - road + lane * scale / 2.0
     tracks = min(len(cars), _MOST_TRACKS)
     return Layout(
-        scale, rows, lanes, lane * scale, text, brief, tracks, first_y=first_y, row_height=height
+        scale,
+        rows,
+        lanes,
+        lane_width=lane * scale,
+        text=text,
+        brief=brief,
+        tracks=tracks,
+        first_y=first_y,
+        row_height=height,
     )
 
 
@@ -148,7 +156,7 @@ def fitted(cars: Sequence[Car], lanes: int) -> Layout:
         return layout.lane_width * _USUAL_LENGTH / LANE_WIDTH
 
     full, brief = (
-        [_arranged(cars, length, lanes, rows, cut) for rows in range(1, _MOST_ROWS + 1)]
+        [_arranged(cars, length, lanes, rows, brief=cut) for rows in range(1, _MOST_ROWS + 1)]
         for cut in (False, True)
     )
     best = max(full, key=lambda layout: min(car_size(layout), _GOOD_CAR))
@@ -167,5 +175,5 @@ def refitted(layout: Layout | None, cars: Sequence[Car], lanes: int) -> Layout:
 def in_metres(cars: Sequence[Car]) -> Layout:
     """Return a layout of one row whose unit is the metre, so that it agrees with the TF frames."""
     length = max(platoon_length(cars), 30.0)
-    layout = Layout(1.0, 1, 2, LANE_WIDTH, length / 60.0)
+    layout = Layout(1.0, rows=1, lanes=2, lane_width=LANE_WIDTH, text=length / 60.0)
     return replace(layout, back=-2.0 * length, front=length + 100.0)

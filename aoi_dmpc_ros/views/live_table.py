@@ -33,7 +33,8 @@ def _age(age: int | None) -> Text:
 
 
 def _cells(scenario: Scenario, step: Step, index: int) -> list[str | Text]:
-    truth, command = step.before, step.commands[index]
+    truth = step.before
+    command = step.commands[index]
     if scenario.subsystems:
         values = [truth.least_gaps[index], abs(command.input).max()]
     else:
@@ -63,19 +64,22 @@ def step_table(scenario: Scenario, step: Step, steps: int, height: int) -> Group
     shown = min(scenario.count, max(height - _OTHER_LINES, 1))
     for index in range(shown):
         table.add_row(*_cells(scenario, step, index))
-    done, hidden = step.after.step, scenario.count - shown
+    done = step.after.step
+    hidden = scenario.count - shown
     progress = Table.grid(padding=(0, 1))
     progress.add_row(
         ProgressBar(steps, done, width=30), f"step {done}/{steps}, {done * scenario.step:.1f} s"
     )
-    return Group(table, *[f"and {hidden} more"] * (hidden > 0), progress)
+    return Group(table, f"and {hidden} more", progress) if hidden else Group(table, progress)
 
 
 class LiveTable:
     """Shows the newest step a few times a second, however fast the run goes."""
 
     def __init__(self, scenario: Scenario, steps: int) -> None:
-        self._scenario, self._steps, self._console = scenario, steps, Console(stderr=True)
+        self._scenario = scenario
+        self._steps = steps
+        self._console = Console(stderr=True)
         self._step: Step | None = None
         self._live = Live(
             console=self._console,

@@ -48,7 +48,9 @@ class MapScene:
         length = cars[0].position - cars[-1].position + cars[-1].length + _AHEAD + _BEHIND
         scale = (RIGHT - LEFT) / 1.2 ** math.ceil(math.log(max(length, 100.0), 1.2))
         lanes = math.ceil((_ROAD_TOP - _ROAD_Y) / (LANE_WIDTH * scale))
-        return Layout(scale, 1, lanes, LANE_WIDTH * scale, _TEXT, first_y=_ROAD_Y)
+        return Layout(
+            scale, rows=1, lanes=lanes, lane_width=LANE_WIDTH * scale, text=_TEXT, first_y=_ROAD_Y
+        )
 
     def page(self, cars: Sequence[Car], others: Array, layout: Layout) -> Iterator[Shape]:
         """Yield the picture, turned so that the platoon drives to the right."""
@@ -62,7 +64,9 @@ class MapScene:
         """Yield the same in metres, with the leader's front bumper at the origin, heading along x."""
         x, y, _, heading = self._route.pose(cars[0].position, cars[0].length, cars[0].sideways)
         back = cars[-1].position - cars[0].position - _REACH
-        layout = Layout(1.0, 1, 4, LANE_WIDTH, 2.5, front=_REACH, back=back)
+        layout = Layout(
+            1.0, rows=1, lanes=4, lane_width=LANE_WIDTH, text=2.5, front=_REACH, back=back
+        )
         box = back, _REACH, back, -back
         return self._shapes(cars, others, layout, (complex(x, y), heading, 0j), box)
 

@@ -26,12 +26,14 @@ def _state(packet: Packet) -> State:
 class Plans:
     """Turns packets into the plans that they announce and the envelopes that they guarantee."""
 
-    def __init__(self, scenario: Scenario, realtime: bool) -> None:
-        self._bodies, self._step = bodies(scenario), scenario.step
+    def __init__(self, scenario: Scenario, *, realtime: bool) -> None:
+        self._bodies = bodies(scenario)
+        self._step = scenario.step
         self._settings = road_settings(scenario, realtime)
 
     def _follow(self, body: Body, packet: Packet, inputs: Iterable[float]) -> Path:
-        path, state = Path(), _state(packet)
+        path = Path()
+        state = _state(packet)
         for step, command in enumerate(inputs, packet.step):
             times = step * self._step, (step + 1) * self._step
             pieces, state = drive(state, command, body.lag, *times, body.reverses)
@@ -50,13 +52,16 @@ class Plans:
         The end is standstill. A vehicle that can reverse has none, so there it is the end of the
         plan, under the lowest inputs that the packet's promise allows.
         """
-        body, settings, now = self._bodies[packet.sender - 1], self._settings, step * self._step
+        body = self._bodies[packet.sender - 1]
+        settings = self._settings
+        now = step * self._step
         first = float(packet.plan[0, 0]) if settings.exact_inputs else None
         if body.reverses:
             count = max(len(packet.plan), step - packet.step)
             lowest = [-float(row[1]) for row in packet.promise] + [-body.max_brake] * count
             lowest[0] = lowest[0] if first is None else first
-            path, end = self._follow(body, packet, lowest[:count]), packet.step + count
+            path = self._follow(body, packet, lowest[:count])
+            end = packet.step + count
             near, far = (piece_at(path, t).at(t)[0] - body.length for t in (now, end * self._step))
             return near, far
         path = packet_envelope(body, packet, settings)
@@ -77,7 +82,9 @@ class Plans:
         origin = cars[0].position
         dot = layout.text * (0.2 if layout.brief else 0.32)
         for car in cars:
-            number, track, furthest = car.number, layout.track(car.number), []
+            number = car.number
+            track = layout.track(car.number)
+            furthest = []
             if layout.row(car.position - origin) is None:
                 continue
             if number in held:
@@ -87,10 +94,8 @@ class Plans:
                     yield Shape("envelopes", number, "segments", ends, dot / 3.5, AMBER)
                     furthest.append((far, "envelopes", AMBER))
             if number in sent:
-                places, colour = (
-                    [x - origin for x in self.plan(sent[number])],
-                    vehicle_colour(number),
-                )
+                places = [x - origin for x in self.plan(sent[number])]
+                colour = vehicle_colour(number)
                 rows = [(layout.row(x), x) for x in places]
                 if dots := [layout.point(row, x, track) for row, x in rows if row is not None]:
                     yield Shape("plans", number, "dots", dots, dot, colour)

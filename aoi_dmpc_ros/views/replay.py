@@ -25,11 +25,17 @@ class Moment(NamedTuple):
 
 def _car(row: dict[str, str], number: int, lengths: list[float]) -> Car:
     car = Car(
-        int(row["vehicle"]), lengths[number - 1], float(row["position"]), float(row["speed"]),
-        int(row["predecessor"] or 0), float(row["gap"] or math.nan), int(row["age"] or 0) or None,
-        int(row["age_forecast"] or 0) or None, float(row["acceleration"]),
+        number=int(row["vehicle"]),
+        length=lengths[number - 1],
+        position=float(row["position"]),
+        speed=float(row["speed"]),
+        accel=float(row["acceleration"]),
+        ahead=int(row["predecessor"] or 0),
+        gap=float(row["gap"] or math.nan),
+        age=int(row["age"] or 0) or None,
+        forecast=int(row["age_forecast"] or 0) or None,
         promise=float(row.get("promise") or 0.0),
-    )  # fmt: skip
+    )
     if not (car.number == number and 0 <= car.ahead <= len(lengths) and abs(car.position) < 1e12):
         raise ValueError
     return car
@@ -37,7 +43,8 @@ def _car(row: dict[str, str], number: int, lengths: list[float]) -> Car:
 
 def _moments(path: Path, lengths: list[float]) -> Iterator[Moment]:
     with path.open(newline="", encoding="utf-8", errors="replace") as file:
-        rows, cars = csv.DictReader(file, restval="?"), list[Car]()
+        rows = csv.DictReader(file, restval="?")
+        cars = list[Car]()
         collisions: dict[int, Collision] = {}
         try:
             for row in rows:
@@ -86,12 +93,15 @@ def in_their_lanes(path: Path, moments: list[Moment]) -> list[Moment]:
 
 def read_moments(path: Path, scenario: Scenario, most: int) -> list[Moment]:
     """Return at most this many evenly spaced steps of a trace, and its last step."""
-    kept, stride, last = list[Moment](), 1, None
+    kept = list[Moment]()
+    stride = 1
+    last = None
     for index, last in enumerate(_moments(path, scenario.platoon.each("length").tolist())):
         if index % stride == 0:
             kept.append(last)
             if len(kept) >= most:
-                kept, stride = kept[::2], 2 * stride
+                kept = kept[::2]
+                stride = 2 * stride
     if last is None:
         raise InputError(f"{path}: holds no step")
     return kept if kept[-1] is last else [*kept, last]

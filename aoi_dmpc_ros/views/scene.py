@@ -25,7 +25,8 @@ def _round_up(value: float) -> float:
 def _road(origin: float, layout: Layout) -> Iterator[Shape]:
     """Yield the asphalt, its dashes and the distances. The leader is ``origin`` metres along."""
     lane, text, (back, front) = layout.lane_width, layout.text, layout.reach
-    (left, right), asphalt = layout.ends, list[Patch]()
+    left, right = layout.ends
+    asphalt = list[Patch]()
     for row in range(layout.rows):
         y = layout.point(row, 0.0, (layout.lanes - 1) * lane / 2.0)[1]
         asphalt.append((rectangle(left, right, y, layout.lanes * lane), ASPHALT))
@@ -51,7 +52,8 @@ def _road(origin: float, layout: Layout) -> Iterator[Shape]:
 
 def _links(cars: Sequence[Car], layout: Layout) -> Iterator[Shape]:
     """Yield an arch from each predecessor's rear to its follower's front, coloured by age."""
-    lengths, origin = drawn_lengths(cars), cars[0].position
+    lengths = drawn_lengths(cars)
+    origin = cars[0].position
     rise = max(0.42 * layout.lane_width, 0.6 * layout.text)
     for car, length in zip(cars, lengths, strict=True):
         if car.ahead and car.age:
@@ -69,11 +71,9 @@ def _links(cars: Sequence[Car], layout: Layout) -> Iterator[Shape]:
 
 def _promises(cars: Sequence[Car], layout: Layout) -> Iterator[Shape]:
     """Yield a stripe behind each vehicle for each half second of gentle braking that it promises."""
-    origin, pitch, half = (
-        cars[0].position,
-        0.45 * layout.text / layout.scale,
-        0.2 * layout.lane_width,
-    )
+    origin = cars[0].position
+    pitch = 0.45 * layout.text / layout.scale
+    half = 0.2 * layout.lane_width
     for car, length in zip(cars, drawn_lengths(cars), strict=True):
         count = (
             min(math.ceil(car.promise / _SECONDS_PER_STRIPE - 0.01), 8) if car.promise > 0.0 else 0

@@ -36,9 +36,11 @@ class Shape:
     @property
     def layer(self) -> float:
         """A shape covers those of lower layers."""
-        if self.kind == "text" or self.group not in _LAYERS:
-            return len(_LAYERS) + (self.kind == "text")
-        return _LAYERS.index(self.group) + 0.5 * (self.kind != "patches")
+        if self.kind == "text":
+            return len(_LAYERS) + 1
+        if self.group not in _LAYERS:
+            return len(_LAYERS)
+        return _LAYERS.index(self.group) + (0.0 if self.kind == "patches" else 0.5)
 
 
 def rectangle(left: float, right: float, y: float, height: float) -> list[Point]:

@@ -102,7 +102,9 @@ def _flash(x: float, y: float, radius: float) -> Iterator[Patch]:
 
 def stranger_shape(number: int, length: float, centre: Point, layout: Layout) -> Shape:
     """Return the picture of a vehicle outside the platoon, of this length in metres."""
-    car = Car(-number, length or STAND_IN_LENGTH, 0.0, 0.0, 0, math.nan, None)
+    car = Car(
+        -number, length or STAND_IN_LENGTH, position=0.0, speed=0.0, ahead=0, gap=math.nan, age=None
+    )
     one = Placed(car, 0, centre, car.length * layout.scale)
     return painted("vehicles", car.number, _body(one, layout, STRANGER))
 

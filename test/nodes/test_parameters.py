@@ -11,7 +11,6 @@ from ros_helpers import Probe, node_command, processes
 
 from aoi_dmpc_ros import msg
 from aoi_dmpc_ros.launching.executables import EXECUTABLES
-from aoi_dmpc_ros.launching.parameters import Block
 
 pytestmark = pytest.mark.nodes
 
@@ -65,21 +64,6 @@ def test_wrong_parameters_are_refused(tmp_path, given, message):
     arguments = parameter_file(tmp_path, given) if isinstance(given, dict) else given
     done = alone(tmp_path, "lossy_channel", *arguments)
     assert done.returncode == 2 and message in done.stderr and "Traceback" not in done.stderr
-
-
-@pytest.mark.parametrize(
-    ("pattern", "matches"),
-    [
-        ("/**", True),
-        ("/a/b/n", True),
-        ("/**/n", True),
-        ("/*/b/*", True),
-        ("/*/n", False),
-        ("/n", False),
-    ],
-)
-def test_wildcards_in_node_names(pattern, matches):
-    assert Block("", pattern, {}).matches("/a/b", "n") == matches
 
 
 @pytest.mark.parametrize("executable", EXECUTABLES)

@@ -1,5 +1,6 @@
 """A write that fails names its file. A limit on the size of files plays the full disk."""
 
+import errno
 import os
 import resource
 import shutil
@@ -11,6 +12,7 @@ import pytest
 from helpers import COMMAND
 
 from aoi_dmpc_ros.report.bag import Bag, Topic
+from aoi_dmpc_ros.report.folder import whole_file
 
 STORED_RUN = Path(__file__).parents[1] / "released" / "0.2.0" / "run"
 PAIR = ["speed_wave", "--set", "vehicles.count=2", "--out", "out"]
@@ -86,3 +88,13 @@ def test_an_mcap_file_as_it_starts_ends_and_grows(tmp_path, size, messages):
         finally:
             bag.close()
     assert not (tmp_path / "run.mcap").exists()
+
+
+def test_a_full_disk_leaves_the_earlier_file_and_no_other(tmp_path):
+    path = tmp_path / "runs.csv"
+    path.write_text("earlier")
+    with pytest.raises(OSError, match=r"runs\.csv") as failure, whole_file(path) as draft:
+        draft.symlink_to("/dev/full")
+        draft.write_text("later")
+    assert failure.value.errno == errno.ENOSPC
+    assert os.listdir(tmp_path) == ["runs.csv"] and path.read_text() == "earlier"

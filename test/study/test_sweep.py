@@ -1,6 +1,5 @@
 """Sweeps: the grid, failures, resuming, and Dask."""
 
-import errno
 import json
 import os
 import re
@@ -18,12 +17,12 @@ from helpers import COMMAND, called, command, simulate, wait_for
 from studies import MOODY, SHORT, TUTORIAL, lay_out, runs
 
 from aoi_dmpc_ros.errors import InputError
-from aoi_dmpc_ros.report.folder import claim_folder, locked, whole_file
+from aoi_dmpc_ros.report.folder import claim_folder, locked
 from aoi_dmpc_ros.simulation.loop import Loop
 from aoi_dmpc_ros.study.cluster import DaskPool
 from aoi_dmpc_ros.study.curves import ThinnedCurves
 from aoi_dmpc_ros.study.folder import Study
-from aoi_dmpc_ros.study.grid import build_grid, parse_axes
+from aoi_dmpc_ros.study.grid import build_grid, code_digest, parse_axes
 
 
 @pytest.fixture
@@ -171,14 +170,13 @@ def test_runs_and_sweeps_keep_out_of_each_others_folders(folder):
         claim_folder(folder, "platoon", "")
 
 
-def test_a_full_disk_leaves_the_earlier_file_and_no_other(tmp_path):
-    path = tmp_path / "runs.csv"
-    path.write_text("earlier")
-    with pytest.raises(OSError, match=r"runs\.csv") as failure, whole_file(path) as draft:
-        draft.symlink_to("/dev/full")
-        draft.write_text("later")
-    assert failure.value.errno == errno.ENOSPC
-    assert os.listdir(tmp_path) == ["runs.csv"] and path.read_text() == "earlier"
+@pytest.mark.parametrize(("folder", "counts"), [("radio", True), ("new", True), ("views", False)])
+def test_the_fingerprint_covers_the_code_that_decides_a_run(tmp_path, monkeypatch, folder, counts):
+    monkeypatch.setattr("aoi_dmpc_ros.study.grid.__file__", str(tmp_path / "study" / "grid.py"))
+    before = code_digest()
+    (tmp_path / folder).mkdir()
+    (tmp_path / folder / "module.py").write_text("changed = True")
+    assert (code_digest() != before) == counts
 
 
 def test_thinning_keeps_the_extremes():

@@ -20,8 +20,10 @@ _LITTLE_ENDIAN_CDR = b"\x00\x01\x00\x00"
 
 def poses(truth: msg.PlantState, scenario: Scenario) -> list[Pose]:
     """Return each front bumper's pose in the frame ``road``, which with SUMO is the network's."""
-    route, leader = build_route(scenario), first_in_lane([one.ahead for one in truth.vehicles])
-    result, lengths = [], scenario.platoon.each("length").tolist()
+    route = build_route(scenario)
+    leader = first_in_lane([one.ahead for one in truth.vehicles])
+    result = []
+    lengths = scenario.platoon.each("length").tolist()
     for number, (vehicle, length) in enumerate(zip(truth.vehicles, lengths, strict=True), 1):
         position = float(vehicle.state[0])
         side = 0.0 if vehicle.ahead or number == leader else LANE_WIDTH
@@ -37,11 +39,13 @@ def transforms(truth: msg.PlantState, scenario: Scenario, namespace: str) -> lis
     """Return where each front bumper is on the road. The frame ``platoon`` is the leader's too."""
     header = Header(stamp=stamp(truth.time), frame_id=frame(namespace, "road"))
     numbers = {vehicle_name(number): number for number in range(1, len(truth.vehicles) + 1)}
-    result, places = [], poses(truth, scenario)
+    result = []
+    places = poses(truth, scenario)
     for name, number in (numbers | {"platoon": 1}).items():
         at, turn = places[number - 1].position, places[number - 1].orientation
         one = TransformStamped(header=header, child_frame_id=frame(namespace, name))
-        one.transform.translation, one.transform.rotation = Vector3(x=at.x, y=at.y, z=at.z), turn
+        one.transform.translation = Vector3(x=at.x, y=at.y, z=at.z)
+        one.transform.rotation = turn
         result.append(one)
     return result
 

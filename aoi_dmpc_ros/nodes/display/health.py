@@ -18,7 +18,8 @@ class Health:
     """A status per node. What went wrong for one step stays until it has been reported."""
 
     def __init__(self, scenario: Scenario, namespace: str) -> None:
-        self._names, self._prefix = roles(scenario), namespace.rstrip("/")
+        self._names = roles(scenario)
+        self._prefix = namespace.rstrip("/")
         self._on_road = scenario.vehicles is not None
         self._beats: dict[str, tuple[float, msg.NodeStatus]] = {}
         self._findings: dict[str, Finding] = {}

@@ -57,16 +57,19 @@ def _triangles(shape: Shape, z: float) -> tuple[list[Point], list[ColorRGBA]]:
 
 
 def _marker(shape: Shape, header: Header) -> Marker:
-    size, z = float(shape.size), shape.layer * _LAYER_HEIGHT
+    size = float(shape.size)
+    z = shape.layer * _LAYER_HEIGHT
     marker = Marker(
         header=header, ns=shape.group, id=shape.number, type=_TYPES[shape.kind], text=shape.text,
         color=_colour(shape.colour),
     )  # fmt: skip
     points = [Point(x=float(x), y=float(y), z=z) for x, y in shape.points]
     if shape.kind == "text":
-        marker.pose.position, marker.scale = points[0], Vector3(x=_SPACE_WIDTH * size, z=size)
+        marker.pose.position = points[0]
+        marker.scale = Vector3(x=_SPACE_WIDTH * size, z=size)
     elif shape.kind == "segments":
-        marker.points, marker.scale = points, Vector3(x=size)
+        marker.points = points
+        marker.scale = Vector3(x=size)
     else:
         marker.scale = Vector3(x=size, y=size, z=size)
         marker.points, marker.colors = _triangles(shape, z) if shape.patches else (points, [])

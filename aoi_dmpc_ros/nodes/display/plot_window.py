@@ -10,7 +10,7 @@ import threading
 import time
 from typing import Any
 
-from aoi_dmpc_ros.errors import PlatoonError
+from aoi_dmpc_ros.errors import BAD_INPUT, PlatoonError
 from aoi_dmpc_ros.process import run_main
 from aoi_dmpc_ros.views.viewers import charts
 
@@ -49,7 +49,8 @@ def _show(node: Any, topics: list[str]) -> int:
     from python_qt_binding.QtWidgets import QApplication, QLabel, QVBoxLayout, QWidget
     from rclpy.executors import SingleThreadedExecutor
 
-    application, window = QApplication(["rqt_plot"]), QWidget()
+    application = QApplication(["rqt_plot"])
+    window = QWidget()
     column = QVBoxLayout(window)
     for title, group in charts(topics).items():
         column.addWidget(QLabel(f"<b>{title}</b>, over seconds of wall-clock time"))
@@ -62,7 +63,8 @@ def _show(node: Any, topics: list[str]) -> int:
     timer = QTimer(window)  # Python handles a signal only when Qt calls some Python code.
     timer.timeout.connect(lambda: None)
     timer.start(_SIGNAL_CHECK_MS)
-    executor, closed = SingleThreadedExecutor(), threading.Event()
+    executor = SingleThreadedExecutor()
+    closed = threading.Event()
     executor.add_node(node)
 
     def receive() -> None:
@@ -86,7 +88,7 @@ def _open() -> int:
     names = rclpy.utilities.remove_ros_args(sys.argv)[1:]
     if not names or {"-h", "--help"} & set(names):
         print(_USAGE)
-        return 0 if names else 2
+        return 0 if names else BAD_INPUT
     try:
         import rqt_plot.plot_widget  # noqa: F401
     except ImportError as error:

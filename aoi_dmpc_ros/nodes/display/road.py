@@ -41,8 +41,12 @@ def _usable(kept: Iterable[msg.Packet], sender: int, first: int, last: int) -> P
             with suppress(ValueError):
                 packet = convert.packet(message)
                 parts = (packet.state, packet.plan, packet.promise)
-                shapes = (packet.state.shape, packet.plan.shape[1], packet.promise.shape[1] or 2)
-                if shapes == ((3,), 1, 2) and all((np.abs(part) < 1e12).all() for part in parts):
+                is_of_a_vehicle = (
+                    packet.state.shape == (3,)
+                    and packet.plan.shape[1] == 1
+                    and packet.promise.shape[1] in (0, 2)
+                )
+                if is_of_a_vehicle and all((np.abs(part) < 1e12).all() for part in parts):
                     return packet
     return None
 
@@ -69,10 +73,12 @@ class RoadDisplay:
     """Publishes on a node's behalf, and does no work for a topic to which no one subscribes."""
 
     def __init__(self, node: PlatoonNode) -> None:
-        self._node, scenario = node, node.scenario
+        self._node = node
+        scenario = node.scenario
         self._frame = partial(frame, node.get_namespace())
         self._lengths = scenario.platoon.each("length").tolist()
-        self._plans, self._lanes = Plans(scenario, node.realtime), 2 if scenario.manoeuvres else 1
+        self._plans = Plans(scenario, realtime=node.realtime)
+        self._lanes = 2 if scenario.manoeuvres else 1
         self._map = MapScene(route) if (route := build_route(scenario)) else None
         self._layout: Layout | None = None
         self._collisions: dict[int, Collision] = {}
@@ -96,12 +102,24 @@ class RoadDisplay:
         leader = first_in_lane([one.ahead for one in truth.vehicles])
         return [
             Car(
-                n, length, one.state[0], one.state[1], one.ahead, one.gap, one.applied.age or None,
-                one.applied.age_forecast or None, one.state[2], self._collisions.get(n),
-                one.applied.promise, leader, truth.sideways,
+                number,
+                length,
+                position=one.state[0],
+                speed=one.state[1],
+                accel=one.state[2],
+                ahead=one.ahead,
+                gap=one.gap,
+                age=one.applied.age or None,
+                forecast=one.applied.age_forecast or None,
+                collision=self._collisions.get(number),
+                promise=one.applied.promise,
+                leader=leader,
+                sideways=truth.sideways,
             )
-            for n, (length, one) in enumerate(zip(self._lengths, truth.vehicles, strict=True), 1)
-        ]  # fmt: skip
+            for number, (length, one) in enumerate(
+                zip(self._lengths, truth.vehicles, strict=True), 1
+            )
+        ]
 
     def show(self, truth: msg.PlantState) -> None:
         """Publish a step's poses, and keep it for the next picture."""
@@ -115,7 +133,8 @@ class RoadDisplay:
         for index, publisher in enumerate(self._odometry):
             if publisher.get_subscription_count() and self._is_ours(publisher.topic_name):
                 places = places or poses(truth, self._node.scenario)
-                child, speed = self._frame(vehicle_name(index + 1)), truth.vehicles[index].state[1]
+                child = self._frame(vehicle_name(index + 1))
+                speed = truth.vehicles[index].state[1]
                 publisher.publish(messages.odometry(places[index], speed, header, child))
         if self._tf is not None and self._tf.get_subscription_count():
             frames = transforms(truth, self._node.scenario, self._node.get_namespace())
@@ -155,10 +174,14 @@ class RoadDisplay:
             return
         if not self._packets:
             return self._overhear()
-        truth, self._undrawn = self._undrawn, None
+        truth = self._undrawn
+        self._undrawn = None
         if truth is None:
             return
-        cars, sent, held, others = self._cars(truth), {}, {}, convert.truth(truth).others
+        cars = self._cars(truth)
+        sent = {}
+        held = {}
+        others = convert.truth(truth).others
         if self._map is not None:
             layout = self._map.page_layout(cars)
             if self._page.watched:

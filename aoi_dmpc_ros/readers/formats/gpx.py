@@ -1,6 +1,7 @@
 """GPX tracks: the fixes of a satellite receiver, as XML."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, groupby, pairwise
 from pathlib import Path
@@ -22,11 +23,14 @@ class _Fix(NamedTuple):
 
 
 def _fixes(path: Path, encoding: str) -> Iterator[_Fix]:
-    track, fix = 0, None
+    track = 0
+    fix = None
     for line, tag, attributes, text in xml_events(path, encoding):
         if attributes is not None:
-            track += tag == "trk"
-            fix = _Fix(line, track, {"time": "", **attributes}) if tag == "trkpt" else fix
+            if tag == "trk":
+                track += 1
+            elif tag == "trkpt":
+                fix = _Fix(line, track, {"time": "", **attributes})
         elif fix is not None and tag in ("time", "speed"):
             fix.values[tag] = text
         elif fix is not None and tag == "trkpt":
@@ -67,10 +71,8 @@ def _by_positions(path: Path, fixes: Iterator[_Fix]) -> Iterator[tuple[_Fix, str
 
 def gpx_sheet(path: Path, encoding: str) -> Sheet:
     """Return a row for each track point. Tracks are numbered from 1."""
-    stated = [0, 0]
-    for fix in _fixes(path, encoding):
-        stated["speed" in fix.values] += 1
-    measured = stated[True] > stated[False]
+    has_speed = Counter("speed" in fix.values for fix in _fixes(path, encoding))
+    measured = has_speed[True] > has_speed[False]
 
     def rows() -> Iterator[Row]:
         for track, fixes in groupby(_fixes(path, encoding), lambda fix: fix.track):

@@ -43,14 +43,20 @@ def _is_plain(matrix: memoryview, order: str) -> bool:
     if not matrix:
         return True
     (_, flags), (_, shape), *parts = _elements(matrix, order)
-    (bits, _), kinds = struct.unpack(f"{order}II", flags), [kind for kind, _ in parts]
+    bits, _ = struct.unpack(f"{order}II", flags)
+    kinds = [kind for kind, _ in parts]
     if (held := bits & 0xFF) not in (_CELL, _STRUCT, _CHAR, *_NUMERIC):
         return False
     count = math.prod(struct.unpack(f"{order}{len(shape) // 4}I", shape))
-    plain = {_CELL: 1, _STRUCT: 3}.get(held, 2 + bool(bits & _COMPLEX))
-    inner = count * (held == _CELL)
-    if held == _STRUCT:
-        inner = count * (len(parts[2][1]) // struct.unpack(f"{order}I", parts[1][1])[0])
+    # First come plain elements, of which the first is the name. Then come the arrays inside.
+    if held == _CELL:
+        plain, inner = 1, count
+    elif held == _STRUCT:
+        (name_length,) = struct.unpack(f"{order}I", parts[1][1])
+        fields = len(parts[2][1]) // name_length
+        plain, inner = 3, count * fields
+    else:
+        plain, inner = (3 if bits & _COMPLEX else 2), 0
     fits = len(shape) >= 8 and count <= len(matrix) and len(parts) == plain + inner
     if not (fits and set(kinds[:plain]) <= _PLAIN and set(kinds[plain:]) <= {_MATRIX}):
         raise ValueError("an array's parts do not fit together")
@@ -59,7 +65,9 @@ def _is_plain(matrix: memoryview, order: str) -> bool:
 
 def _unpacked(path: Path, limit: int) -> io.BytesIO:
     """Return the file with its plain variables alone, unpacked."""
-    data, plain, room = memoryview(path.read_bytes()), io.BytesIO(), limit
+    data = memoryview(path.read_bytes())
+    plain = io.BytesIO()
+    room = limit
     order = "<" if bytes(data[_HEADER - 2 : _HEADER]) == b"IM" else ">"
     plain.write(data[:_HEADER])
     for kind, content in _elements(data[_HEADER:], order):
@@ -84,8 +92,9 @@ def _arrays(variables: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, 
         if isinstance(value, dict):
             yield from _arrays(value, f"{prefix}{name}.")
         elif isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
-            is_table = value.size > 1 and value.ndim <= 2 and name[:1].isalpha()
-            yield from [(prefix + name, value)] * is_table
+            is_table = value.size > 1 and value.ndim <= 2
+            if is_table and name[:1].isalpha():
+                yield prefix + name, value
 
 
 def _tables(path: Path, limit: int) -> dict[str, dict[str, Any]]:

@@ -42,7 +42,10 @@ def _odometry(path: Path, limit: int) -> Iterator[list[str]]:
     from mcap.records import Channel, Message, Schema
     from mcap_ros2.decoder import DecoderFactory
 
-    factory, schemas, channels, start = DecoderFactory(), {}, {}, None
+    factory = DecoderFactory()
+    schemas = {}
+    channels = {}
+    start = None
     for record in _records(path, limit):
         if isinstance(record, Schema):
             schemas[record.id] = record

@@ -39,7 +39,7 @@ def _declared(path: Path, encoding: str) -> list[_Vector]:
                 if len(vectors) == MAX_VECTORS:
                     raise InputError(f"{path}: has more than the limit of {MAX_VECTORS:,} vectors")
                 names = dict(zip(_NAMES, words[1:], strict=False))
-                last = vectors[words[1]] = _Vector(names, [*words, "TV"][4])
+                last = vectors[words[1]] = _Vector(names, words[4] if len(words) > 4 else "TV")
             elif last and words[:2] == ["attr", "unit"]:
                 last.unit = "".join(words[2:])
     return list(vectors.values())

@@ -3,6 +3,7 @@
 import datetime
 import warnings
 import zipfile
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
 from itertools import islice
@@ -51,9 +52,11 @@ def _workbook_rows(path: Path, wanted: str | None, limit: int) -> Iterator[tuple
 
 def workbook_sheet(path: Path, name: str | None, advice: str, limit: int) -> Sheet:
     """Return the one sheet that has numbers, or the one of this ``name``."""
-    counts: dict[str, int] = {}
-    for title, (_, cells) in _workbook_rows(path, None, limit):
-        counts[title] = counts.get(title, 0) + any(map(is_value, cells))
+    counts = Counter(
+        title
+        for title, (_, cells) in _workbook_rows(path, None, limit)
+        if any(map(is_value, cells))
+    )
     titles = [title for title, count in counts.items() if count > 1]
     if not titles:
         raise InputError(f"{path}: has no sheet with rows of numbers")

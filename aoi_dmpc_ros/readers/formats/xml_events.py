@@ -26,7 +26,9 @@ class Event(NamedTuple):
 
 def xml_events(path: Path, encoding: str) -> Iterator[Event]:
     """Yield the starts and ends of a file's elements."""
-    parser, events, text = expat.ParserCreate(), list[Event](), list[str]()
+    parser = expat.ParserCreate()
+    events = list[Event]()
+    text = list[str]()
     depth = waiting = 0
 
     def note(tag: str, attributes: dict[str, str] | None = None) -> None:
@@ -43,7 +45,8 @@ def xml_events(path: Path, encoding: str) -> Iterator[Event]:
             raise InputError(f"{path}: has definitions in its <!DOCTYPE>; remove them")
 
     parser.StartElementHandler = parser.EndElementHandler = note
-    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = text.append, refuse_definitions
+    parser.CharacterDataHandler = text.append
+    parser.StartDoctypeDeclHandler = refuse_definitions
     try:
         with open_text(path, encoding) as file:
             piece = file.read(MAX_LINE).lstrip("\ufeff \t\n")

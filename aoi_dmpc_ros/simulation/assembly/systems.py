@@ -14,6 +14,7 @@ from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import Array
 
 _MOST_CORNERS = 20_000
+"""The tube MPC tries every way in which the input limits could meet in a corner."""
 
 
 def section(scenario: Scenario, number: int) -> keys.Subsystem:
@@ -49,7 +50,8 @@ def _noise_box(given: keys.Subsystem) -> Array:
 
 def subsystem_model(scenario: Scenario, number: int) -> Subsystem:
     """Return a subsystem in discrete time."""
-    given, key = section(scenario, number), f"subsystems[{number - 1}]"
+    given = section(scenario, number)
+    key = f"subsystems[{number - 1}]"
     A, B = np.array(given.A), np.array(given.B)
     states, width = B.shape
     if given.continuous:
@@ -92,7 +94,8 @@ def _state_limits(scenario: Scenario, number: int) -> Polytope:
 
 def subsystem_problem(scenario: Scenario, number: int) -> Problem:
     """Return a subsystem's control problem."""
-    given, limits = section(scenario, number), _state_limits(scenario, number)
+    given = section(scenario, number)
+    limits = _state_limits(scenario, number)
     target = np.zeros(limits.dimension) if given.target is None else np.array(given.target)
     problem = Problem(
         subsystem_model(scenario, number),
@@ -119,7 +122,8 @@ def plant_subsystems(scenario: Scenario) -> list[LinearSubsystem]:
     """Return the subsystems as the plant needs them."""
     systems = []
     for number in range(1, scenario.count + 1):
-        given, model = section(scenario, number), subsystem_model(scenario, number)
+        given = section(scenario, number)
+        model = subsystem_model(scenario, number)
         limits = _state_limits(scenario, number)
         systems.append(
             LinearSubsystem(

@@ -43,11 +43,9 @@ def control_problem(scenario: Scenario, number: int) -> Problem:
     """Return the goals and limits of a vehicle or subsystem."""
     if scenario.subsystems:
         return subsystem_problem(scenario, number)
-    controller, weights, own = (
-        scenario.controller,
-        scenario.controller.weights,
-        linear_model(scenario, number),
-    )
+    controller = scenario.controller
+    weights = scenario.controller.weights
+    own = linear_model(scenario, number)
     on_state = np.diag([weights.gap, weights.speed])
     if number == 1:
         free = Polytope(np.zeros((0, 2)), np.zeros(0), ())
@@ -77,7 +75,8 @@ class _Request:
     """
 
     def __init__(self, problem: Problem, gain: Array | None, age: int, horizon: int) -> None:
-        inputs, limits = problem.own.inputs, problem.constraints
+        inputs = problem.own.inputs
+        limits = problem.constraints
         self.names = inputs.names + limits.names
         fields = tuple(f"{{{self.names.index(name)}}}" for name in self.names)
         own = replace(problem.own, inputs=replace(inputs, names=fields[: len(inputs.names)]))
@@ -139,7 +138,8 @@ def invariant_design(scenario: Scenario, number: int, problem: Problem) -> Desig
 
 def terminals(scenario: Scenario, number: int) -> tuple[Terminal, Terminal | None]:
     """Return the terminal set and cost, and those of the recovery problem if there is one."""
-    problem, horizon = control_problem(scenario, number), scenario.controller.horizon
+    problem = control_problem(scenario, number)
+    horizon = scenario.controller.horizon
     try:
         if scenario.subsystems:
             return invariant_design(scenario, number, problem).terminal, None
@@ -162,8 +162,11 @@ def terminals(scenario: Scenario, number: int) -> tuple[Terminal, Terminal | Non
 
 def build_tube_controller(scenario: Scenario, number: int, profile: Profile | None) -> Controller:
     """Return the controller; ``profile`` is for the leader of a platoon."""
-    controller, problem = scenario.controller, control_problem(scenario, number)
-    solver, horizon, width = SOLVERS[controller.solver], controller.horizon, scenario.leader.promise
+    controller = scenario.controller
+    problem = control_problem(scenario, number)
+    solver = SOLVERS[controller.solver]
+    horizon = controller.horizon
+    width = scenario.leader.promise
     try:
         if _leads(scenario, number, problem):
             tracking = Tracking(

@@ -23,6 +23,7 @@ def test_live_gives_the_trace_of_run(tmp_path):
     assert (tmp_path / "it's a: b" / "plot.png").exists()
 
 
+@pytest.mark.slow
 def test_a_long_platoon_gives_the_trace_of_run_too(tmp_path):
     """Its nodes share processes, and have another executor."""
     options = ("long_bursts", "--set", "vehicles.count=14", "--set", "duration=5")
@@ -33,6 +34,7 @@ def test_a_long_platoon_gives_the_trace_of_run_too(tmp_path):
     assert trace(tmp_path / "live") == trace(tmp_path / "run")
 
 
+@pytest.mark.slow
 def test_a_refused_plan_in_a_long_platoon_shows_no_stack(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[1]), prepend=os.pathsep)
     keys = ("--set", "vehicles.count=14", "--set", "controller.kind=test_api:TooEager")
@@ -52,6 +54,7 @@ def test_a_dead_node_ends_the_run_and_is_named(tmp_path):
     assert not any(node.is_running() for node in nodes.values())
 
 
+@pytest.mark.slow
 def test_a_frozen_node_ends_the_run_and_is_named(tmp_path):
     with started(tmp_path, "live", *QUICK) as (process, nodes):
         nodes["lossy_channel"].suspend()
@@ -61,6 +64,7 @@ def test_a_frozen_node_ends_the_run_and_is_named(tmp_path):
     assert not any(node.is_running() for node in nodes.values())
 
 
+@pytest.mark.slow
 def test_no_node_outlives_a_launcher_that_is_killed(tmp_path):
     with started(tmp_path, "live", *QUICK, "--vehicles-per-process", 3) as (process, nodes):
         process.kill()

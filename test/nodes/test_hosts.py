@@ -70,6 +70,7 @@ def on(host, command):
     return ["ip", "netns", "exec", host, *private, "env", *transport, *command]
 
 
+@pytest.mark.slow
 def test_the_guarantee_holds_across_hosts_that_lose_packets(tmp_path, hosts):
     common = {
         "scenario": "speed_wave",

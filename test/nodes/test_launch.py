@@ -92,6 +92,7 @@ def test_two_included_platoons_finish_under_sim_time_and_the_last_ends_the_launc
     assert [(run["complete"], run["steps"]) for run in runs] == [(True, 10), (True, 400)]
 
 
+@pytest.mark.slow
 def test_a_parent_can_outlive_its_platoons(tmp_path):
     (tmp_path / "two.launch.py").write_text(PARENT.replace("40.0", "2.0"))
     with launched(tmp_path, "two.launch.py", "shutdown:=false") as (process, output):
@@ -148,6 +149,7 @@ def test_a_paused_start_and_a_killed_node_that_the_summary_names(tmp_path):
 
 
 @pytest.mark.deadlines
+@pytest.mark.slow
 def test_in_real_time_a_node_is_started_again(tmp_path):
     options = (
         "realtime:=true",
@@ -166,6 +168,7 @@ def test_in_real_time_a_node_is_started_again(tmp_path):
     assert summary(tmp_path / "out")["ended_early"] == "stopped"
 
 
+@pytest.mark.slow
 def test_the_parts_launch_files_make_a_run(tmp_path):
     common = ("scenario:=speed_wave", "overrides:={duration: 2, vehicles.count: 3}", "speed:=max")
     parts = {

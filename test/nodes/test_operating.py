@@ -38,6 +38,7 @@ def same_as_run(folder, name, *options):
 
 
 @pytest.mark.parametrize("name", ["two_predecessors", "formation"])
+@pytest.mark.slow
 def test_general_systems_run_on_the_nodes(tmp_path, name):
     assert same_as_run(tmp_path, name, "--set", "duration=12")[-1]["x2"]
 
@@ -60,6 +61,7 @@ def test_the_road_with_all_its_parts_runs_on_the_nodes(tmp_path):
     assert [row["predecessor"] for row in rows[-6:]] == ["", "1", "", "2", "6", "4"]
 
 
+@pytest.mark.slow
 def test_plugins_and_their_link_weights_run_on_the_nodes(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(EXAMPLES), prepend=":")
     keys = [
@@ -128,6 +130,7 @@ def test_a_plant_that_imports_only_the_messages(tmp_path):
     assert theirs == pytest.approx(ours, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_two_platoons_started_part_by_part_in_their_own_namespaces(tmp_path):
     with processes(tmp_path) as start:
         nodes = []

@@ -33,6 +33,7 @@ def test_the_example_imports_nothing_of_ours():
 
 
 @pytest.mark.parametrize("own_clock", [False, True])
+@pytest.mark.slow
 def test_robots_drive_and_stop_apart(tmp_path, own_clock):
     with processes(tmp_path) as start, Probe() as probe:
         odometry = [volatile(probe, Odometry, f"vehicle_{n}/odometry") for n in (1, 2, 3)]
@@ -73,6 +74,7 @@ def test_stale_odometry_means_braking(tmp_path):
     assert "its odometry is stale" in (tmp_path / "nodes.log").read_text()
 
 
+@pytest.mark.slow
 def test_the_display_leaves_odom_to_slow_robots_even_when_they_fall_silent(tmp_path):
     text = ROBOTS.read_text().replace("/odometry", "/odom").replace("= 0.02,", "= 0.125,")
     assert "0.125" in text

@@ -42,6 +42,7 @@ def driving(truths):
 
 
 @pytest.mark.parametrize(("fault", "gentle"), [("kill", "3.0"), ("suspend", "null")])
+@pytest.mark.slow
 def test_a_controller_fails_just_before_the_leader_brakes_and_then_rejoins(tmp_path, fault, gentle):
     promises = ("--set", f"controller.promised_brake={gentle}", "--set", "vehicles.gap=9")
     events = "leader.events=[{at: 2.5, accel: -9}, {at: 5, accel: 2}, {at: 9, accel: 0}]"
@@ -74,6 +75,7 @@ def test_a_controller_fails_just_before_the_leader_brakes_and_then_rejoins(tmp_p
 
 
 @pytest.mark.parametrize("name", ["network_controller", "lossy_channel"])
+@pytest.mark.slow
 def test_the_run_outlives_a_part_of_the_radio_and_recovers(tmp_path, name):
     with (
         Probe() as probe,

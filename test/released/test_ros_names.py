@@ -93,6 +93,7 @@ def test_topics_services_and_parameters(tmp_path, release):
 
 
 @pytest.mark.nodes
+@pytest.mark.slow
 def test_its_example_plant_runs_unchanged(tmp_path):
     pytest.importorskip("rclpy")
     from ros_helpers import processes

@@ -36,6 +36,7 @@ def read_bag(folder):
     return messages
 
 
+@pytest.mark.slow
 def test_the_bag_holds_every_step_of_a_run_of_subsystems_at_full_speed(tmp_path):
     result = command(tmp_path, "live", "formation", *SHARED, "--speed", "max", "--out", "out")
     assert result.returncode == 0 and "died" not in result.stderr, result.stderr

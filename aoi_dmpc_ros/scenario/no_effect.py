@@ -80,7 +80,7 @@ RULES = (
     Rule("controller.speed_band", _without("safe_mpc"), "only safe_mpc uses it"),
     Rule(
         "controller.range_sensor",
-        lambda s: "safe_mpc" not in s.kinds and not _has_own_controller(s),
+        lambda s: not s.has_shields and not _has_own_controller(s),
         "only safe_mpc uses it",
     ),
     Rule(
@@ -128,7 +128,7 @@ RULES = (
     ),
     Rule(
         "controller.error_bounds.range controller.error_bounds.range_rate",
-        lambda s: not s.has_strangers and not ("safe_mpc" in s.kinds and s.controller.range_sensor),
+        lambda s: not s.has_strangers and not (s.has_shields and s.controller.range_sensor),
         "only safe_mpc with controller.range_sensor uses it",
     ),
     Rule(

@@ -38,6 +38,9 @@ DEFAULTS_WITH_PROMISES = _ROAD_DEFAULTS | {
     "network": _ROAD_DEFAULTS["network"] | {"scheduler": "chain", "committed": False}
 }
 
+_SHIELDED = frozenset({"safe_mpc"})
+"""The kinds of follower that drive behind the shield. All that the shield can do follows from this."""
+
 
 class Scenario(Section):
     """Everything that decides a run."""
@@ -163,7 +166,7 @@ class Scenario(Section):
                 "controller.promised_brake", f"must be below every vehicles.max_brake ({weakest:g})"
             )
         reverses = spread(vehicles.can_reverse or False, self.count) > 0.0
-        if reverses.any() and ("safe_mpc" in self.kinds or self.dynamics):
+        if reverses.any() and (self.has_shields or self.dynamics):
             raise KeyProblem(
                 "vehicles.can_reverse", "must be false under safe_mpc, and with dynamics"
             )
@@ -177,7 +180,7 @@ class Scenario(Section):
             for key in ("drag", "rolling", "brake_efficiency"):
                 require_count(f"dynamics.{key}", getattr(self.dynamics, key), self.count, "vehicle")
         for number in sorted(self.heads):
-            if self.kind(number) != "safe_mpc":
+            if not self.is_shielded(number):
                 raise KeyProblem(
                     "controller.kind", f"must be safe_mpc for vehicle {number}, which comes to lead"
                 )
@@ -186,7 +189,7 @@ class Scenario(Section):
 
     def _require_fit_for_strangers(self, reverses: bool) -> None:
         section = "traffic" if self.traffic else "cut_ins"
-        if "safe_mpc" in self.kinds and not self.controller.range_sensor:
+        if self.has_shields and not self.controller.range_sensor:
             raise KeyProblem("controller.range_sensor", f"must be true with {section}")
         if reverses:
             raise KeyProblem("vehicles.can_reverse", f"must be false with {section}")
@@ -281,18 +284,26 @@ class Scenario(Section):
         """Return a follower's kind of controller."""
         return str(of_follower(self.controller.kind, vehicle))
 
+    def is_shielded(self, vehicle: int) -> bool:
+        """Return whether a vehicle is a follower that drives behind the shield."""
+        return vehicle > 1 and self.kind(vehicle) in _SHIELDED
+
+    @property
+    def has_shields(self) -> bool:
+        """Whether any follower drives behind the shield."""
+        return not self.kinds.isdisjoint(_SHIELDED)
+
     def keeps_min_gap(self, vehicle: int) -> bool:
         """Return whether a vehicle's controller is one that is meant to keep ``min_gap``."""
         if self.subsystems:
             return False
         if vehicle == 1:
             return self.has_strangers
-        return self.kind(vehicle) in ("tube_mpc", "safe_mpc")
+        return self.kind(vehicle) == "tube_mpc" or self.is_shielded(vehicle)
 
     def promises(self, vehicle: int) -> bool:
         """Return whether a follower passes its room on to the next, by a promise."""
-        promising = self.controller.promised_brake is not None
-        return promising and vehicle > 1 and self.kind(vehicle) == "safe_mpc"
+        return self.controller.promised_brake is not None and self.is_shielded(vehicle)
 
     def state_size(self, vehicle: int) -> int:
         """Return the length of a vehicle's or subsystem's state."""

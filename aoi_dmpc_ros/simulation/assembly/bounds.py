@@ -16,11 +16,14 @@ _OVERSPEED = 1.1
 @once_per_scenario
 def _model_error(scenario: Scenario) -> float:
     """Return the most by which the plant's acceleration can differ from the actuator's."""
-    dynamics, vehicles, count = scenario.dynamics, scenario.platoon, scenario.count
+    dynamics = scenario.dynamics
+    vehicles = scenario.platoon
+    count = scenario.count
     if dynamics is None:
         return 0.0
-    drag, rolling = spread(dynamics.drag, count), spread(dynamics.rolling, count)
-    if drag.any() and vehicles.max_speed is None and "safe_mpc" in scenario.kinds:
+    drag = spread(dynamics.drag, count)
+    rolling = spread(dynamics.rolling, count)
+    if drag.any() and vehicles.max_speed is None and scenario.has_shields:
         raise InputError(
             "vehicles.max_speed: is needed to bound dynamics.drag; or give controller.error_bounds.model"
         )
@@ -29,9 +32,8 @@ def _model_error(scenario: Scenario) -> float:
         spread(vehicles.max_speed or 0.0, count), vehicles.each("speed")
     )
     slower = drag * fastest**2 + GRAVITY * (rolling + max(slopes))
-    faster = (1.0 - spread(dynamics.brake_efficiency, count)) * vehicles.each(
-        "max_brake"
-    ) - GRAVITY * min(slopes)
+    lost_braking = (1.0 - spread(dynamics.brake_efficiency, count)) * vehicles.each("max_brake")
+    faster = lost_braking - GRAVITY * min(slopes)
     return float(max(slower.max(), faster.max()))
 
 
@@ -44,7 +46,8 @@ def error_bounds(scenario: Scenario) -> Errors:
 
 def room_ahead(scenario: Scenario, leader: Body, speed: float, theirs: float) -> float:
     """Return the gap in which the leader can stop behind a stranger, after its delays and a second."""
-    errors, controller = error_bounds(scenario), scenario.controller
+    errors = error_bounds(scenario)
+    controller = scenario.controller
     late = 1.0 + scenario.step + leader.lag + scenario.leader.notice + scenario.sensors.delay
     speed += errors.speed + errors.model * late
     theirs = max(theirs - errors.range_rate - 2.0 * errors.speed, 0.0)

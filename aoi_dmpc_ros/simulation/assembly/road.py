@@ -23,7 +23,7 @@ def road_settings(scenario: Scenario, realtime: bool = False) -> Settings:
     controller = scenario.controller
     errors = error_bounds(scenario)
     model = errors.model
-    if "safe_mpc" in scenario.kinds and model >= scenario.platoon.each("max_brake").min():
+    if scenario.has_shields and model >= scenario.platoon.each("max_brake").min():
         raise InputError(
             f"controller.error_bounds.model: is {model:.3g}, and must be below vehicles.max_brake"
         )

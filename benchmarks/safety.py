@@ -1,26 +1,47 @@
-"""Seeded attempts to bring safe_mpc closer than min_gap, to break a promise, or to stall it."""
+"""Seeded attempts to come closer than min_gap, break a promise, be called safe falsely, or stall."""
 
-from concurrent.futures import ProcessPoolExecutor
+from collections import Counter
 
 import numpy as np
-from promise_audit import TOLERANCE
+import plan_audit
+import promise_audit
+from common import on_all_cores, table
 from safety_trials import drives_on, trial
 
 RUNS, RECOVERIES = 1000, 200
 
 
+def _trial(seed, strangers):
+    return trial(seed, strangers=strangers)
+
+
+def _column(strangers):
+    outcomes = on_all_cores(_trial, [(seed, strangers) for seed in range(RUNS)])
+    gaps, leads, plans = np.array([(one.gap, one.promise, one.plan) for one in outcomes]).T
+    counts = sum((one.counts for one in outcomes), Counter())
+    failed = (gaps < 0.0, leads < -promise_audit.TOLERANCE, plans < -plan_audit.TOLERANCE)
+    print(f"strangers: {strangers}; seeds that failed:", *map(np.flatnonzero, failed))
+    return {
+        "Runs": f"{RUNS:,}",
+        "Runs with a gap to a predecessor below `min_gap`": failed[0].sum(),
+        "Runs that came within 1 cm of that": f"{100 * (gaps < 0.01).mean():.0f} %",
+        "Least margin": f"{gaps.min() * 1e6:.1f} µm",
+        "Promises checked": f"{counts['promises']:,}",
+        "Runs in which one was broken without a word": failed[1].sum(),
+        "Steps with the status `broken_promise`": f"{counts['broken_promise']:,}",
+        "Steps with the status `recovery`": f"{counts['recovery']:,}",
+        "Steps with the status `ok` or `limited`": f"{counts['ok'] + counts['limited']:,}",
+        "Of those, behind a stranger": f"{counts['behind a stranger']:,}",
+        "Of those, with the predecessor hidden and unheard": f"{counts['hidden and unheard']:,}",
+        "Runs in which such a step's plan was unsafe": failed[2].sum(),
+    }
+
+
 def main():
     """Print the violations, and how hard the runs pressed."""
-    with ProcessPoolExecutor() as pool:
-        outcomes = list(pool.map(trial, range(RUNS), chunksize=25))
-        going = np.array(list(pool.map(drives_on, range(RECOVERIES), chunksize=25)))
-    gaps, leads, promises = np.array([(o.gap, o.promise, o.promises) for o in outcomes]).T
-    broken = np.flatnonzero(leads < -TOLERANCE).tolist()
-    print(f"{RUNS:,} runs; seeds with a gap below min_gap: {np.flatnonzero(gaps < 0).tolist()}")
-    print(
-        f"least margin {gaps.min():.1e} m; {(gaps < 0.01).mean():.0%} of the runs came within 1 cm"
-    )
-    print(f"{promises.sum():,.0f} promises; seeds with a broken one: {broken}")
-    print(
-        f"{RECOVERIES} recoveries; seeds that did not drive on: {np.flatnonzero(~going).tolist()}"
-    )
+    alone, among = _column(strangers=False), _column(strangers=True)
+    rows = [(name, alone[name], among[name]) for name in alone]
+    going = on_all_cores(drives_on, [(seed,) for seed in range(RECOVERIES)])
+    stalled = f"{RECOVERIES - sum(going)} of {RECOVERIES}"
+    rows.append(("Further runs that did not drive on after the disturbance", stalled, "–"))
+    table("safety.trials", ("", "Alone", "Among strangers"), rows)

@@ -199,8 +199,8 @@ class _Overheard:
         self.promises = []
         """Those that it has not broken openly."""
         self.broke_at = -1
-        self.warned_at = -1
-        """The step of the last packet that told it of a broken promise."""
+        self.warned_at = self._last_warning = -1
+        """The step of the last packet that had told it of a broken promise when it last planned."""
         self._breaks_heard = Counter()
 
     def __getattr__(self, name):
@@ -208,13 +208,14 @@ class _Overheard:
 
     def receive(self, packet):
         if packet.broken_promises > self._breaks_heard[packet.sender]:
-            self.warned_at = packet.step
+            self._last_warning = packet.step
         self._breaks_heard[packet.sender] = packet.broken_promises
         self._vehicle.receive(packet)
 
     def step(self, measurement, forecasts):
         command, packet = self._vehicle.step(measurement, forecasts)
         self.measurement, self.packet = measurement, packet
+        self.warned_at = self._last_warning
         if packet.broken_promises > self._breaks_heard["own"]:
             self.broke_at, self.promises = packet.step, []
         self._breaks_heard["own"] = packet.broken_promises

@@ -43,5 +43,5 @@ def main():
     rows = [(name, alone[name], among[name]) for name in alone]
     going = on_all_cores(drives_on, [(seed,) for seed in range(RECOVERIES)])
     stalled = f"{RECOVERIES - sum(going)} of {RECOVERIES}"
-    rows.append(("Further runs that did not drive on after the disturbance", stalled, "–"))
+    rows.append(("Further runs that did not drive on after the disturbance", stalled, "not tried"))
     table("safety.trials", ("", "Alone", "Among strangers"), rows)

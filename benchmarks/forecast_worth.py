@@ -7,7 +7,9 @@ from common import on_all_cores, save_figure, scenario_run, table
 from matplotlib.figure import Figure
 from radio_trials import BURSTY
 
-SEEDS, STEP = 20, 0.1
+STEP = 0.1
+SEEDS, PICTURE_SEEDS = 20, 2
+"""The picture has many more points than the table, and a run takes seconds."""
 SETTLED = 300
 """The first step that counts."""
 HARD = 3.0
@@ -42,17 +44,18 @@ STEADY = Radio(
     RISKS,
     [[0.42, 0.32, 0.32], [0.72, 0.32, 0.32], [1.22, 0.32, 0.32], [1.72, 0.42, 0.32]],
 )
-KNOWN = Radio(
-    "Two known poor stretches",
-    route(announced=True),
+KNOWN = Radio("A route with two known poor stretches", route(announced=True), 480.0, RISKS, [])
+UNANNOUNCED = Radio(
+    "The same stretches, unannounced",
+    route(announced=False),
     480.0,
-    RISKS,
+    (3e-2, 1e-4),
     [
         *([first, 0.22, 0.22] for first in (0.42, 0.62, 0.72, 0.82)),
         *([first, 0.32, 0.32] for first in (0.82, 1.12)),
     ],
 )
-UNANNOUNCED = Radio("The same, unannounced", route(announced=False), 480.0, (3e-2, 1e-4), [])
+"""A fixed gap does not care what is announced, so these serve for ``KNOWN`` too."""
 
 
 def outcome(radio, keys):
@@ -63,26 +66,26 @@ def outcome(radio, keys):
     return result.metrics["settled_mean_gap"], hard, result.metrics["settled_rms_jerk"] ** 2
 
 
-def point(radio, keys):
-    """Return the mean gap, the hard commands and the RMS jerk over all seeds."""
-    runs = on_all_cores(outcome, [(radio, keys | {"seed": seed}) for seed in range(SEEDS)])
+def point(radio, keys, seeds):
+    """Return the mean gap, the hard commands and the RMS jerk over the seeds."""
+    runs = on_all_cores(outcome, [(radio, keys | {"seed": seed}) for seed in range(seeds)])
     gap, hard, jerk_squared = np.mean(runs, axis=0)
     print(f"{radio.title}, {keys}: {gap:.2f} m, {hard:.3f}, {jerk_squared**0.5:.3f}", flush=True)
     return gap, hard, jerk_squared**0.5
 
 
-def by_forecast(radio):
+def by_forecast(radio, seeds):
     """Return a point for each risk, by its name."""
     return {
-        f"Risk {100 * risk:g} %": point(radio, {"network.forecast_risk": risk})
+        f"Risk {100 * risk:g} %": point(radio, {"network.forecast_risk": risk}, seeds)
         for risk in radio.risks
     }
 
 
-def by_fixed_gaps(radio):
+def by_fixed_gaps(radio, seeds):
     """Return a point for each set of time gaps, by its name."""
     return {
-        f"Fixed {', '.join(map(str, gaps))} s": point(radio, {"controller.time_gap": gaps})
+        f"Fixed {', '.join(map(str, gaps))} s": point(radio, {"controller.time_gap": gaps}, seeds)
         for gaps in radio.time_gaps
     }
 
@@ -102,24 +105,36 @@ def draw(column, title, forecast, fixed):
     column[1].set_xlabel("Mean gap (m)")
 
 
-def main():
-    """Make the table of the known stretches, and ``forecasts.png``."""
-    known, fixed = by_forecast(KNOWN), by_fixed_gaps(KNOWN)
+def make_table():
+    """Compare the two on the known stretches, around the gap at which hard commands become rare."""
+    points = by_forecast(KNOWN._replace(risks=(1e-2, 1e-3)), SEEDS)
+    points |= by_fixed_gaps(UNANNOUNCED._replace(time_gaps=UNANNOUNCED.time_gaps[1:5]), SEEDS)
     table(
         "forecast_worth.known",
         ["Gaps", "Mean gap", "Hard commands", "RMS jerk"],
         [
             [name, f"{gap:.1f} m", f"{hard:.2f}", f"{jerk:.2f} m/s³"]
-            for name, (gap, hard, jerk) in (known | fixed).items()
+            for name, (gap, hard, jerk) in points.items()
         ],
     )
+
+
+def make_picture():
+    """Compare the two on each radio."""
     figure = Figure((12, 6), layout="constrained")
     grid = figure.subplots(2, 3, sharex="col")
-    draw(grid[:, 0], STEADY.title, by_forecast(STEADY), by_fixed_gaps(STEADY))
-    draw(grid[:, 1], KNOWN.title, known, fixed)
-    # A fixed gap does not care what is announced.
-    draw(grid[:, 2], UNANNOUNCED.title, by_forecast(UNANNOUNCED), fixed)
+    on_steady = by_fixed_gaps(STEADY, PICTURE_SEEDS)
+    on_route = by_fixed_gaps(UNANNOUNCED, PICTURE_SEEDS)
+    panels = (STEADY, on_steady), (KNOWN, on_route), (UNANNOUNCED, on_route)
+    for column, (radio, fixed) in zip(grid.T, panels, strict=True):
+        draw(column, radio.title, by_forecast(radio, PICTURE_SEEDS), fixed)
     grid[0, 0].set_ylabel(f"Commands below -{HARD:g} m/s²,\nper vehicle and minute")
     grid[1, 0].set_ylabel("RMS jerk (m/s³)")
     grid[0, 0].legend()
     save_figure(figure, "forecasts.png")
+
+
+def main():
+    """Make the table and ``forecasts.png``."""
+    make_table()
+    make_picture()

@@ -16,13 +16,14 @@ from aoi_dmpc_ros.simulation.loop import Loop
 
 def counterpart(problem):
     """Return Clarabel, set up with a variable ``t >= |w|`` for each response that depends on ``K``."""
-    own, effects, count = problem.own, problem.effects, problem.own.shape[1]
+    own, count = problem.prediction.own, problem.prediction.variables
+    effects, free = problem.structure.effects, problem.structure.free
     upper, lower = (
         problem.deviations.worst(sign * np.ones((1, effects.shape[1])))[0] for sign in (1, -1)
     )
     middle, radius = (upper + lower) / 2, (upper - lower) / 2
-    inputs, sources = problem.free.nonzero()
-    variable = (np.abs(own) > 1e-12) @ problem.free
+    inputs, sources = free.nonzero()
+    variable = (np.abs(own) > 1e-12) @ free
     rows, columns = variable.nonzero()
     response = sparse.csr_matrix(own[rows][:, inputs] * (columns[:, None] == sources))
     spread = sparse.csr_matrix(
@@ -39,7 +40,7 @@ def counterpart(problem):
     )
     room = problem.bounds - effects @ middle - (np.abs(effects) * ~variable) @ radius
     b = np.concatenate([room, -effects[variable], effects[variable]])
-    hessian = np.linalg.inv(problem.whitener @ problem.whitener.T)
+    hessian = np.linalg.inv(problem.prediction.whitener @ problem.prediction.whitener.T)
     weights = sparse.diags([2 * problem.feedback_weight] * len(inputs) + [0.0] * len(rows))
     settings = clarabel.DefaultSettings()
     settings.verbose = False

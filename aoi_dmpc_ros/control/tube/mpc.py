@@ -1,24 +1,25 @@
 """The paper's robust distributed MPC, for one linear subsystem with any neighbours."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from aoi_dmpc_ros.control.age_rule import AgeRule
 from aoi_dmpc_ros.control.interface import Controller
 from aoi_dmpc_ros.control.qp import Solver, solve_daqp
-from aoi_dmpc_ros.control.tube.cuts import CutSolver
 from aoi_dmpc_ros.control.tube.deviations import Deviations
 from aoi_dmpc_ros.control.tube.neighbour import Neighbour
 from aoi_dmpc_ros.control.tube.prediction import Prediction
 from aoi_dmpc_ros.control.tube.promise import Promise
 from aoi_dmpc_ros.control.tube.robust import Policy, RobustProblem
-from aoi_dmpc_ros.control.tube.structure import Layout
+from aoi_dmpc_ros.control.tube.solver.cutting_planes import CutSolver
+from aoi_dmpc_ros.control.tube.structure import Ages, kept_structures
 from aoi_dmpc_ros.signals import Array, Forecast, Measurement, Packet, Plan
 
 
-class _Solved(NamedTuple):
+@dataclass(slots=True)
+class _Solved:
     """A verified policy, with the nominal inputs of each neighbour that it was built on."""
 
     step: int
@@ -52,15 +53,15 @@ class TubeMpc(Controller):
         width: float = 0.0,
     ) -> None:
         problem = prediction.problem
-        self.prediction, self._recovery, self._brakes = prediction, recovery, brakes
-        sets = [system.inputs for system in (problem.own, *problem.neighbours.values())]
-        scalar = len(sets) == len(problem.unknowns) + 1 == 2 and all(
-            inputs.is_box and inputs.dimension == 1 for inputs in sets
-        )
+        self.prediction = prediction
+        self._recovery = recovery
+        self._brakes = brakes
         self._rule = rule
-        self._layouts = {one: Layout(one, rule.bound) for one in (prediction, recovery) if one}
-        self._solvers = {one: CutSolver(solver, scalar) for one in self._layouts}
-        self._inputs, self._horizon = problem.own.inputs, prediction.horizon
+        predictions = [prediction, recovery] if recovery else [prediction]
+        self._structures = {one: kept_structures(one, rule.bound) for one in predictions}
+        self._solvers = {one: CutSolver(solver, one, rule.bound) for one in predictions}
+        self._inputs = problem.own.inputs
+        self._horizon = prediction.horizon
         self._neighbours = {
             name: Neighbour(model, initial_states[name])
             for name, model in problem.neighbours.items()
@@ -82,44 +83,39 @@ class TubeMpc(Controller):
         self._promise.catch_up(measurement.step)
         for prediction, status in ((self.prediction, "ok"), (self._recovery, "recovery")):
             if prediction is not None:
-                problem, _, expected = self.problem(prediction, measurement, forecasts)
+                problem, expected = self.problem(prediction, measurement, forecasts)
                 policy = self._solvers[prediction].solve(problem)
                 if policy is not None:
                     return self._adopt(_Solved(measurement.step, policy, expected), status)
         if self._brakes:
             self._last_plan = -self._promise.bounds[:, self._inputs.dimension :]
-        else:
-            self._last_plan = self._rest_of_last_policy(measurement.step)
-        status = "fallback" if self._brakes else "unguaranteed"
-        return self._promised(self._promise.bounds, status)
+            return self._promised(self._promise.bounds, "fallback")
+        self._last_plan = self._rest_of_last_policy(measurement.step)
+        return self._promised(self._promise.bounds, "unguaranteed")
 
     def unsafe_start(
         self, measurement: Measurement, forecasts: Mapping[int, Forecast]
     ) -> str | None:
         """Return the constraint that is broken at step 0, or that no policy can keep."""
-        prediction, limits = self._recovery or self.prediction, self.prediction.problem.constraints
+        prediction = self._recovery or self.prediction
+        limits = self.prediction.problem.constraints
         excess = limits.rows @ self._stacked_state(measurement) - limits.bounds
         if (excess > 1e-9).any():
             return f"it starts outside {limits.names[excess.argmax()]}, by {excess.max():.4g}"
         problem = self.problem(prediction, measurement, forecasts)[0]
-        solver, names = CutSolver(solve_daqp), np.array(prediction.names)
+        solver = CutSolver(solve_daqp, prediction, self._rule.bound)
         if solver.solve(problem) is not None:
             return None
         suspects = list(dict.fromkeys(prediction.names[prediction.input_rows :]))
-        guilty = [
-            name
-            for name in suspects
-            if solver.solve(
-                problem.changed(
-                    np.where(names == name, np.inf, problem.bounds), problem.feedback_weight
-                )
-            )
-        ]
+        guilty = []
+        for name in suspects:
+            lifted = np.where(np.array(prediction.names) == name, np.inf, problem.bounds)
+            if solver.solve(replace(problem, bounds=lifted)) is not None:
+                guilty.append(name)
         reason = f"no input keeps {' and '.join(guilty or suspects)}"
-        neighbours, unknowns = len(self._neighbours), len(prediction.problem.unknowns)
-        causes = ["its neighbours"] * bool(neighbours) + ["the disturbance"] * (
-            unknowns > neighbours
-        )
+        causes = ["its neighbours"] if self._neighbours else []
+        if len(prediction.problem.unknowns) > len(self._neighbours):
+            causes.append("the disturbance")
         return f"{reason} against all that {' and '.join(causes)} may do" if causes else reason
 
     def _stacked_state(self, measurement: Measurement) -> Array:
@@ -129,12 +125,11 @@ class TubeMpc(Controller):
 
     def problem(
         self, prediction: Prediction, measurement: Measurement, forecasts: Mapping[int, Forecast]
-    ) -> tuple[RobustProblem, Array, dict[int, Array]]:
+    ) -> tuple[RobustProblem, dict[int, Array]]:
         """Build the problem (19) from the newest packets and the age forecasts.
 
-        Return it, the ``data`` vector of :class:`Prediction`, and by neighbour the nominal inputs
-        from which ``delta`` is measured. The forecasts enter through :func:`feedback_structure`
-        alone.
+        Return it and, by neighbour, the nominal inputs from which ``delta`` is measured. The
+        forecasts enter through :func:`feedback_structure` alone.
         """
         step, horizon, bound = measurement.step, self._horizon, self._rule.bound
         data = [prediction.centre.dot(self._stacked_state(measurement))]
@@ -159,23 +154,29 @@ class TubeMpc(Controller):
         bounds[: prediction.input_rows] += self._promise.bounds.ravel()
         parts, all_ages = [], []
         for index, (room, ages) in enumerate(unknowns + noises):
-            possible, past = prediction.problem.unknowns[index].values, len(room) - horizon
+            possible = prediction.problem.unknowns[index].values
+            past = len(room) - horizon
             if (old := past - bound) > 0:
                 # Feedback on all of a long outage would grow the problem without bound.
                 effect = prediction.effects(index, past)[:, : old * possible.dimension]
                 bounds -= Deviations([(possible, room[:old])]).support(effect)
                 room, past = room[old:], bound
             parts.append((possible, room))
-            all_ages.append((past, *ages))
-        structure = self._layouts[prediction].structure(tuple(all_ages))
+            all_ages.append(Ages(past, tuple(ages)))
         robust = RobustProblem(
-            structure, prediction.gradient.dot(values), bounds, Deviations(parts)
+            prediction=prediction,
+            structure=self._structures[prediction](tuple(all_ages)),
+            gradient=prediction.gradient.dot(values),
+            bounds=bounds,
+            deviations=Deviations(parts),
+            feedback_weight=prediction.feedback_weight,
         )
-        return robust, values, expected
+        return robust, expected
 
     def _adopt(self, solved: _Solved, status: str) -> Plan:
         """Return the plan ``v`` with its promise: the range of ``v + K delta``, as in (20)."""
-        self._solved, self._heard = solved, []
+        self._solved = solved
+        self._heard = []
         self._last_plan = solved.policy.nominal.reshape(self._horizon, -1)
         reach = solved.policy.worst[: self._widening.size].reshape(self._widening.shape)
         return self._promised(reach + self._widening, status)
@@ -183,7 +184,7 @@ class TubeMpc(Controller):
     def _promised(self, bounds: Array, status: str) -> Plan:
         promise = self._promise.renew(bounds)
         backup = -promise[1:, self._inputs.dimension :] if self._brakes else self._last_plan[1:]
-        return Plan(self._last_plan, promise, status, None, True, backup)
+        return Plan(self._last_plan, promise, status, backup=backup)
 
     def _rest_of_last_policy(self, step: int) -> Array:
         """Return the inputs (14) that the last policy gives from ``step`` on, shape (H, m).
@@ -191,15 +192,14 @@ class TubeMpc(Controller):
         Process noise and deviations that no packet has reported count as zero, and so do inputs
         past its horizon.
         """
-        inputs, solved = np.zeros_like(self._last_plan), self._solved
+        inputs = np.zeros_like(self._last_plan)
+        solved = self._solved
         if solved is None:
             return inputs
         deviations = {name: np.zeros_like(nominal) for name, nominal in solved.expected.items()}
         for packet in self._heard:
-            index, nominal = (
-                packet.step - solved.step - self._horizon,
-                solved.expected[packet.sender],
-            )
+            nominal = solved.expected[packet.sender]
+            index = packet.step - solved.step - self._horizon  # Counted from the horizon's end.
             if -index <= len(nominal):
                 deviations[packet.sender][index] = packet.plan[0] - nominal[index]
         delta = np.concatenate([np.zeros(0), *(part.ravel() for part in deviations.values())])

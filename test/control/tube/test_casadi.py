@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from random_systems import OWN, expectation, noise_steps, play, random_case
 
-from aoi_dmpc_ros.control.tube.interior import solve_interior
+from aoi_dmpc_ros.control.tube.solver.interior import solve_interior
 
 MARGIN, FEEDBACK_SHARE = 1e-5, 1e-4
 

@@ -9,7 +9,8 @@ from helpers import SCENARIOS, command, summary
 from scipy.linalg import block_diag, solve_discrete_are
 
 from aoi_dmpc_ros import api
-from aoi_dmpc_ros.control.tube import cuts, design
+from aoi_dmpc_ros.control.tube import design
+from aoi_dmpc_ros.control.tube.solver import cutting_planes
 from aoi_dmpc_ros.simulation.loop import Loop
 
 SYSTEMS = SCENARIOS / "systems"
@@ -121,7 +122,7 @@ def test_a_stable_law_that_is_too_slow_is_not_called_unstable():
 
 
 def test_a_subsystem_with_no_deviations_stays_with_cuts_however_much_work_they_take(monkeypatch):
-    monkeypatch.setattr(cuts, "_CUT_WORK", 0)
+    monkeypatch.setattr(cutting_planes, "_MOST_WORK", 0)
     result = api.run(scenario_of(FREE, LISTENER, FREE | {"initial": [4], "states": box(5)}))
     assert result.inputs[0, 2, 0] == pytest.approx(-1.0, abs=1e-4)
 

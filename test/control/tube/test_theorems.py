@@ -130,7 +130,7 @@ def test_the_cost_falls_by_the_stage_cost_up_to_the_disturbance(seed):
             last = moved_U[-1, :width]
             if (
                 case.loop is not None
-                or (robust.own[:, -width:] @ last > robust.bounds)[
+                or (robust.prediction.own[:, -width:] @ last > robust.bounds)[
                     -len(problem.own.inputs.rows) :
                 ].any()
             ):

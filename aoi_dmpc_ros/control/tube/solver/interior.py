@@ -18,15 +18,26 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from aoi_dmpc_ros.control.tube.robust import Cuts, Policy, RobustProblem
+from aoi_dmpc_ros.control.tube.robust import Policy, RobustProblem
+from aoi_dmpc_ros.control.tube.solver.cuts import Cuts
 from aoi_dmpc_ros.signals import Array
 
-_MOST_STEPS = 100
-_CONVERGED, _ACCEPTABLE = 1e-9, 1e-6
-"""The duality gap, as a share of the cost, at which it stops; and the greatest that it accepts
-if rounding stops it first."""
+_MOST_ITERATIONS = 100
+"""Several times what a problem with a solution takes."""
+_CONVERGED = 1e-9
+"""The duality gap, as a share of the cost, at which the method stops."""
+_ACCEPTABLE = 1e-6
+"""The greatest such gap that it accepts if rounding stops it first."""
 _TO_BOUNDARY = 0.995
+"""A step goes at most this share of the way to a zero slack or multiplier, as is usual."""
 _ROUNDING = 1e-13
+"""The share added to each diagonal, so that rounding cannot make a matrix indefinite."""
+
+
+def _share(*moves: tuple[Array, Array]) -> float:
+    """Return the share of a step, at most 1, that keeps values positive. Take pairs of value and change."""
+    fall = max(-float((change / value).min()) for value, change in moves)
+    return _TO_BOUNDARY / max(fall, _TO_BOUNDARY)
 
 
 class _Point(NamedTuple):
@@ -48,14 +59,12 @@ class _Point(NamedTuple):
     def moved(self, step: "_Point") -> "_Point":
         """Return the point after a step, or as much of it as keeps slacks and multipliers positive.
 
-        The multipliers, which come last, move by a share of their own.
+        The multipliers move by a share of their own.
         """
-        shares = []
-        for places in ((3, 4), (5, 6)):
-            fall = max(-float((step[place] / self[place]).min()) for place in places)
-            shares.append(_TO_BOUNDARY / max(fall, _TO_BOUNDARY))
-        lengths = [shares[0]] * 5 + [shares[1]] * 2
-        return _Point(*(a + length * b for a, length, b in zip(self, lengths, step, strict=True)))
+        primal = _share((self.sum_slack, step.sum_slack), (self.term_slack, step.term_slack))
+        dual = _share((self.sum_dual, step.sum_dual), (self.term_dual, step.term_dual))
+        shares = [dual if name.endswith("_dual") else primal for name in self._fields]
+        return _Point(*(a + share * b for a, share, b in zip(self, shares, step, strict=True)))
 
     @property
     def gap(self) -> float:
@@ -77,24 +86,28 @@ class _Program:
     """The data of the QP, with each constraint scaled to a row of unit length."""
 
     def __init__(self, problem: RobustProblem) -> None:
+        prediction, structure = problem.prediction, problem.structure
         # In order of the last input in them, the rows that a factor's feedback reaches come last.
-        last = np.maximum(problem.structure.layout.last_inputs, 0)
+        last = np.where(prediction.own != 0.0, np.arange(prediction.variables), 0).max(axis=1)
         order = np.argsort(last, kind="stable")
-        self.problem, self.rows = problem, order[np.isfinite(problem.bounds[order])]
+        self.problem = problem
+        self.rows = order[np.isfinite(problem.bounds[order])]
         self.columns, self.vertices = problem.deviations.factors()
-        own, effects = problem.own[self.rows], problem.effects[self.rows]
+        own, effects = prediction.own[self.rows], structure.effects[self.rows]
         lengths = np.maximum(np.linalg.norm(np.hstack([own, effects]), axis=1), 1e-9)[:, None]
         self.scale = (2.0 * problem.feedback_weight) ** -0.5
-        self.on_x, self.on_k = own / lengths @ problem.whitener, self.scale * own / lengths
+        self.on_x = own / lengths @ prediction.whitener
+        self.on_k = self.scale * own / lengths
         self.bounds = problem.bounds[self.rows] / lengths[:, 0]
-        self.centre = -problem.gradient @ problem.whitener
+        self.centre = -problem.gradient @ prediction.whitener
         # A factor that is narrower than w has column -1 in the other places.
         self.effects = np.pad(effects / lengths, ((0, 0), (0, 1))).T[self.columns]
-        self.free = np.pad(problem.free, ((0, 0), (0, 1))).T[self.columns]
+        self.free = np.pad(structure.free, ((0, 0), (0, 1))).T[self.columns]
         self.blocks: list[_Block] = []
         for index, free in enumerate(self.free):
             if free.any():
-                inputs, width = free[0].nonzero()[0], int(free.any(axis=1).sum())
+                inputs = free[0].nonzero()[0]
+                width = int(np.count_nonzero(free.any(axis=1)))
                 first = int(np.searchsorted(last[self.rows], inputs[0]))
                 self.blocks.append(_Block(index, width, first, self.on_k[first:, inputs].T.copy()))
 
@@ -110,18 +123,20 @@ class _Program:
         x, k = np.zeros_like(self.centre), np.zeros(self.free.shape)
         return _Point(x, k, t, slack, t[:, None] - terms, dual, shares)
 
-    def check(self, point: _Point) -> tuple[Policy, Cuts]:
-        """Return the point as a policy, with the constraints that it violates."""
-        feedback = np.zeros((self.problem.free.shape[1] + 1, len(point.x)))
+    def policy(self, point: _Point) -> Policy:
+        """Return the point as a policy."""
+        problem = self.problem
+        feedback = np.zeros((problem.structure.free.shape[1] + 1, len(point.x)))
         feedback[self.columns] = self.scale * point.k
-        return self.problem.check(self.problem.whitener @ point.x, feedback[:-1].T.copy())
+        return problem.policy(problem.prediction.whitener @ point.x, feedback[:-1].T.copy())
 
 
 class _Newton:
     """The optimality conditions, linearised at a point and factorised."""
 
     def __init__(self, program: _Program, point: _Point) -> None:
-        self._program, self._point = program, point
+        self._program = program
+        self._point = point
         vertices = program.vertices
         self._x_error = point.x - program.centre + point.sum_dual @ program.on_x
         self._k_error = point.k + self._on_feedback(vertices.transpose(0, 2, 1) @ point.term_dual)
@@ -142,7 +157,8 @@ class _Newton:
         covariance = np.einsum("jpac,jpbc->jabc", weighted, self._spread)
 
         # Below x, each row of the coupling belongs to one free entry of k, in their order.
-        self._roots, start = [], len(point.x)
+        self._roots = []
+        start = len(point.x)
         self._coupling = np.zeros((start + np.count_nonzero(program.free), len(program.bounds)))
         self._coupling[:start] = program.on_x.T
         for factor, width, first, rows in program.blocks:
@@ -153,11 +169,11 @@ class _Newton:
             root, failed = scipy.linalg.lapack.dpotrf(block.T, lower=True, overwrite_a=True)
             if failed:
                 raise np.linalg.LinAlgError
-            self._roots.append(
-                root := scipy.linalg.lapack.dtrtri(root, lower=True, overwrite_c=True)[0]
-            )
+            root = scipy.linalg.lapack.dtrtri(root, lower=True, overwrite_c=True)[0]
+            self._roots.append(root)
             effect = (self._mean[factor, :width, None, first:] * rows).reshape(size, reached)
-            self._coupling[start : (start := start + size), first:] = root @ effect
+            self._coupling[start : start + size, first:] = root @ effect
+            start += size
         schur = self._coupling.T @ self._coupling
         give = (1.0 / self._total).sum(axis=0) + point.sum_slack / point.sum_dual
         schur.flat[:: len(schur) + 1] = give + (1.0 + _ROUNDING) * schur.diagonal()
@@ -215,18 +231,23 @@ def _next(newton: _Newton, point: _Point) -> _Point:
 def solve_interior(problem: RobustProblem) -> tuple[Policy, Cuts] | None:
     """Return the optimal policy, checked against every deviation, and its active cuts; or None."""
     program = _Program(problem)
-    point, best, least = program.start(), None, _ACCEPTABLE
+    point = program.start()
     first_gap = point.gap
+    best = None
+    least = _ACCEPTABLE
     with np.errstate(all="ignore"):
-        for _ in range(_MOST_STEPS):
+        for _ in range(_MOST_ITERATIONS):
             try:
                 newton = _Newton(program, point)
             except np.linalg.LinAlgError:
                 break
             cost = ((point.x - program.centre) ** 2).sum() + (point.k**2).sum()
             gap = newton.gap / (1.0 + cost / 2.0)
-            if gap < least and not len((checked := program.check(point))[1].rows):
-                best, least = (checked[0], point), gap
+            if gap < least:
+                policy = program.policy(point)
+                if not len(problem.violated(policy)):
+                    best = policy, point
+                    least = gap
             # With no solution, the multipliers grow without bound.
             if least < _CONVERGED or not point.gap < first_gap / _ROUNDING:
                 break
@@ -237,4 +258,4 @@ def solve_interior(problem: RobustProblem) -> tuple[Policy, Cuts] | None:
         return None
     policy, point = best
     active = program.rows[point.sum_dual > point.sum_slack]
-    return policy, Cuts(active, problem.own[active] @ policy.feedback + problem.effects[active])
+    return policy, Cuts(active, policy.response[active])

@@ -22,8 +22,11 @@ def corners(shape, room):
 
 
 def check(nominal, feedback, own, effects, bounds, deviations):
-    problem = SimpleNamespace(own=own, effects=effects, bounds=bounds, deviations=deviations)
-    return RobustProblem.check(problem, nominal, feedback)
+    """Return the policy and the constraints that it violates. The cost plays no part."""
+    prediction, structure = SimpleNamespace(own=own), SimpleNamespace(effects=effects)
+    problem = RobustProblem(prediction, structure, None, bounds, deviations, None)
+    policy = problem.policy(nominal, feedback)
+    return policy, problem.violated(policy)
 
 
 def compare_with_enumeration(shapes, seed):
@@ -39,11 +42,11 @@ def compare_with_enumeration(shapes, seed):
 
     deviations = Deviations(parts)
     bounds = sides.max(axis=0) - excess
-    policy, cuts = check(nominal, feedback, own, effects, bounds, deviations)
+    policy, violated = check(nominal, feedback, own, effects, bounds, deviations)
     assert policy.worst == pytest.approx(sides.max(axis=0), abs=1e-12)
-    assert cuts.rows.tolist() == [2, 3, 6, 7, 10, 11]
-    worst_vertices = vertices[sides.argmax(axis=0)[cuts.rows]]
-    assert deviations.worst(cuts.directions) == pytest.approx(worst_vertices)
+    assert violated.tolist() == [2, 3, 6, 7, 10, 11]
+    worst_vertices = vertices[sides.argmax(axis=0)[violated]]
+    assert deviations.worst(policy.response[violated]) == pytest.approx(worst_vertices)
 
 
 @pytest.mark.parametrize(
@@ -61,8 +64,8 @@ def test_a_policy_with_a_nan_violates_every_constraint(shape, spoilt):
     policy[spoilt].flat[0] = np.nan
     deviations = Deviations([(shape, shape.bounds[None])])
     own, effects = np.array([[1.0], [-1.0]]), np.zeros((2, 2))
-    _, cuts = check(policy["nominal"], policy["feedback"], own, effects, np.ones(2), deviations)
-    assert cuts.rows.tolist() == [0, 1]
+    _, violated = check(policy["nominal"], policy["feedback"], own, effects, np.ones(2), deviations)
+    assert violated.tolist() == [0, 1]
 
 
 def test_a_range_whose_ends_are_swapped_still_counts_in_full():

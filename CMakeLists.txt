@@ -27,6 +27,16 @@ list(FILTER modules EXCLUDE REGEX "/__init__.py$")  # rosidl installs its own.
 install(FILES ${modules} DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}")
 install(DIRECTORY ${packages} DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}"
   PATTERN "__pycache__" EXCLUDE PATTERN "*.pyc" EXCLUDE)
+# A module that an update has removed would stay behind, and spoil the compiled modules' fingerprint.
+install(CODE "
+  set(package \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${PYTHON_INSTALL_DIR}/${PROJECT_NAME}\")
+  file(GLOB_RECURSE installed RELATIVE \"\${package}\" \"\${package}/*.py\")
+  list(FILTER installed EXCLUDE REGEX \"^(msg|srv|_compiled)/\")
+  foreach(module \${installed})
+    if(NOT EXISTS \"${CMAKE_CURRENT_SOURCE_DIR}/${PROJECT_NAME}/\${module}\")
+      file(REMOVE \"\${package}/\${module}\")
+    endif()
+  endforeach()")
 
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 include(cmake/compiled_modules.cmake)

@@ -77,13 +77,14 @@ class SumoStrangers:
         *,
         bodies: Sequence[Body],
         states: Sequence[State],
-        step: float,
+        period: float,
         seed: int,
         room: Callable[[float, float], float],
     ) -> None:
         """Start SUMO, and put the platoon on its route with these ``states``.
 
-        ``room`` gives the gap that the leader needs, by its own speed and that of a stranger.
+        ``period`` is a step's length in s. ``room`` gives the gap that the leader needs, by its own
+        speed and that of a stranger.
         """
         import libsumo
 
@@ -91,7 +92,7 @@ class SumoStrangers:
         self._route = route
         self._starts = _starts(route)
         self._demand = demand
-        self._step = step
+        self._period = period
         self._room = room
         self._last_body = bodies[-1]
         self._next_lanes: dict[tuple[str, int], NextLane | None] = {}
@@ -101,7 +102,7 @@ class SumoStrangers:
         self._added = 0
         self._numbers: dict[str, int] = {}
         self._collisions: set[frozenset[str]] = set()
-        options = _OPTIONS | {"net-file": net, "step-length": f"{step:.3f}", "seed": seed % 2**31}
+        options = _OPTIONS | {"net-file": net, "step-length": f"{period:.3f}", "seed": seed % 2**31}
         if demand.route_files:
             options["route-files"] = ",".join(demand.route_files)
         SumoStrangers._newest = self
@@ -110,7 +111,7 @@ class SumoStrangers:
         with _sumo_errors(libsumo):
             libsumo.start(["sumo", *(f"--{key}={value}" for key, value in options.items())])
             self._fill_the_road()
-            for _ in range(1 + round(demand.warm_up / step)):
+            for _ in range(1 + round(demand.warm_up / period)):
                 self._simulate()
             self._enter(bodies, states)
         self._look(states)
@@ -134,14 +135,16 @@ class SumoStrangers:
             raise PlatoonError("traffic: another run has taken over this process's one SUMO")
         if max(state[0] for state in states) >= self._route.starts[-1] - 1.0:
             raise InputError(
-                f"traffic.route: is too short; it ends after {step * self._step:.1f} s"
+                f"traffic.route: is too short; it ends after {step * self._period:.1f} s"
             )
         vehicle = self._sumo.vehicle
         for name, there, (position, speed, _) in zip(
             self._names, self.positions(), states, strict=True
         ):
             # SUMO moves by the mean of the old and the new speed, so the old one sets the way.
-            vehicle.setPreviousSpeed(name, max(2.0 * (position - there) / self._step - speed, 0.0))
+            vehicle.setPreviousSpeed(
+                name, max(2.0 * (position - there) / self._period - speed, 0.0)
+            )
             vehicle.setSpeed(name, speed)
         with _sumo_errors(self._sumo):
             self._simulate()
@@ -206,7 +209,7 @@ class SumoStrangers:
         )
 
     def _simulate(self) -> None:
-        for _ in range(self._luck.poisson(self._demand.vehicles_per_hour * self._step / 3600.0)):
+        for _ in range(self._luck.poisson(self._demand.vehicles_per_hour * self._period / 3600.0)):
             self._add_driver(0, "base")
         self._sumo.simulationStep()
 

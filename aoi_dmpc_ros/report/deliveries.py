@@ -25,7 +25,7 @@ class DeliveryLog:
 
     def __init__(self, scenario: Scenario, folder: Path) -> None:
         self._pairs = scenario.links
-        self._step = scenario.step
+        self._period = scenario.step
         self._latest = first_step(scenario.network.jitter + LATEST, scenario.step) + 1
         self._open: deque[_Slot] = deque()
         self.table = GrowingTable(
@@ -52,7 +52,7 @@ class DeliveryLog:
 
     def _write(self, slot: _Slot) -> None:
         self.table.add(
-            (round(slot.step * self._step, 9), *pair, int(received))
+            (round(slot.step * self._period, 9), *pair, int(received))
             for pair, received in zip(self._pairs, slot.received, strict=True)
             if pair.sender in slot.senders
         )

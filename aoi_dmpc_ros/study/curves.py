@@ -21,7 +21,7 @@ class ThinnedCurves:
 
     def __init__(self, scenario: Scenario, steps: int, size: int) -> None:
         self._stride = math.ceil(steps / size)
-        self._step = scenario.step
+        self._period = scenario.step
         self._road = scenario.vehicles is not None
         shape = (math.ceil(steps / self._stride), scenario.count, len(CURVES))
         self._low, self._high = np.full((2, *shape), np.nan)
@@ -55,7 +55,7 @@ class ThinnedCurves:
         shown = [0, *sorted(closest[: _MOST_VEHICLES - 1].tolist())]
         bounds = (self._low, self._high) if self._stride > 1 else (self._low,)
         return {
-            "interval": self._stride * self._step,
+            "interval": self._stride * self._period,
             "road": self._road,
             "vehicles": [index + 1 for index in shown],
             **{

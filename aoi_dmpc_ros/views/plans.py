@@ -28,14 +28,14 @@ class Plans:
 
     def __init__(self, scenario: Scenario, *, realtime: bool) -> None:
         self._bodies = bodies(scenario)
-        self._step = scenario.step
+        self._period = scenario.step
         self._settings = road_settings(scenario, realtime)
 
     def _follow(self, body: Body, packet: Packet, inputs: Iterable[float]) -> Path:
         path = Path()
         state = _state(packet)
         for step, command in enumerate(inputs, packet.step):
-            times = step * self._step, (step + 1) * self._step
+            times = step * self._period, (step + 1) * self._period
             pieces, state = drive(state, command, body.lag, *times, body.reverses)
             path += pieces
         return path
@@ -43,7 +43,7 @@ class Plans:
     def plan(self, packet: Packet) -> list[float]:
         """Return where the sender means its front bumper to be after each step of its plan."""
         path = self._follow(self._bodies[packet.sender - 1], packet, packet.plan[:, 0].tolist())
-        times = [(packet.step + n + 1) * self._step for n in range(len(packet.plan))]
+        times = [(packet.step + n + 1) * self._period for n in range(len(packet.plan))]
         return [piece_at(path, time).at(time)[0] for time in times]
 
     def hindmost(self, packet: Packet, step: int) -> tuple[float, float]:
@@ -54,7 +54,7 @@ class Plans:
         """
         body = self._bodies[packet.sender - 1]
         settings = self._settings
-        now = step * self._step
+        now = step * self._period
         first = float(packet.plan[0, 0]) if settings.exact_inputs else None
         if body.reverses:
             count = max(len(packet.plan), step - packet.step)
@@ -62,7 +62,9 @@ class Plans:
             lowest[0] = lowest[0] if first is None else first
             path = self._follow(body, packet, lowest[:count])
             end = packet.step + count
-            near, far = (piece_at(path, t).at(t)[0] - body.length for t in (now, end * self._step))
+            near, far = (
+                piece_at(path, t).at(t)[0] - body.length for t in (now, end * self._period)
+            )
             return near, far
         path = packet_envelope(body, packet, settings)
         return piece_at(path, now).at(now)[0], path[-1].position

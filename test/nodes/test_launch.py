@@ -102,7 +102,7 @@ def test_a_parent_can_outlive_its_platoons(tmp_path):
     assert summary(tmp_path / "east")["complete"] and summary(tmp_path / "west")["complete"]
 
 
-def test_a_parameter_file_reaches_the_run_and_strangers_draw_warnings(tmp_path):
+def test_a_parameter_file_reaches_the_run_and_unknown_names_draw_warnings(tmp_path):
     blocks = {
         "/**": {"duration": 9.0, "speed": 0, "controller": {"min_gap": 1.5}},
         "network_controller": {"network.forecast_risk": 0.05},

@@ -88,7 +88,7 @@ def build_strangers(
     room: Callable[[float, float], float],
 ) -> Strangers | None:
     """Return SUMO's drivers or the scripted ones, if any; ``room`` is as for ``SumoStrangers``."""
-    step, traffic = scenario.step, scenario.traffic
+    period, traffic = scenario.step, scenario.traffic
     if traffic is not None and (route := build_route(scenario)):
         demand = Demand(traffic.vehicles_per_hour or 0.0, traffic.route_files, traffic.warm_up)
         return SumoStrangers(
@@ -97,24 +97,24 @@ def build_strangers(
             demand,
             bodies=bodies,
             states=states,
-            step=step,
+            period=period,
             seed=scenario.seed,
             room=room,
         )
     scripts = [
         Script(
-            start=max(first_step(one.at, step), 1),
-            end=math.inf if one.until is None else first_step(one.until, step),
+            start=max(first_step(one.at, period), 1),
+            end=math.inf if one.until is None else first_step(one.until, period),
             ahead_of=one.ahead_of,
             gap=one.gap,
             length=one.length,
             speed=one.speed,
             accelerations=Timeline(
-                tuple(first_step(event.at, step) for event in one.events),
+                tuple(first_step(event.at, period) for event in one.events),
                 tuple(event.accel for event in one.events),
             ),
         )
         for one in scenario.cut_ins
     ]
     lengths = scenario.platoon.each("length")
-    return ScriptedStrangers(scripts, lengths, step, states) if scripts else None
+    return ScriptedStrangers(scripts, lengths, period, states) if scripts else None

@@ -33,6 +33,7 @@ MODULES = (
 _TYPES = (
     "signals.common",
     "signals.per_vehicle",
+    "signals.truth",
     "control.interface",
     "plant.lane",
     "plant.sensors",

@@ -12,6 +12,7 @@ from aoi_dmpc_ros.api import load_scenario
 from aoi_dmpc_ros.simulation.assembly.radio import build_channel, build_network_controller
 from aoi_dmpc_ros.simulation.assembly.world import build_plant
 from aoi_dmpc_ros.simulation.loop import Loop
+from aoi_dmpc_ros.simulation.reports import fleet_report
 
 
 def scheduling_ms(committed):
@@ -25,7 +26,7 @@ def scheduling_ms(committed):
     times = []
     for step in range(200):
         now, started = replace(truth, step=step), time.perf_counter()
-        senders = controller.step(channel.report, now).senders
+        senders = controller.step(channel.report, fleet_report(now)).senders
         times.append(time.perf_counter() - started)
         channel.transmit(dict.fromkeys(senders), now)
     return 1e3 * np.median(times)

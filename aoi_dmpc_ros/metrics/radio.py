@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from aoi_dmpc_ros.network.forecast.calibration import MOST_LEADS, Pending
-from aoi_dmpc_ros.radio.links import links_in_use
 from aoi_dmpc_ros.radio.ns3.program import find_ns3
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.simulation.assembly.links import occasional_links
 from aoi_dmpc_ros.simulation.loop import Step
+from aoi_dmpc_ros.simulation.reports import fleet_report
 
 
 class RadioMetrics:
@@ -43,7 +43,7 @@ class RadioMetrics:
         self._exceeded += (made & (due < ages[0])).sum(axis=1)
         self._sum += due.sum(axis=1)
         if len(ages) > self._leads:
-            in_use = links_in_use(self._pairs, self._occasional, step.before)
+            in_use = fleet_report(step.before).links_in_use(self._pairs, self._occasional)
             self._pending.add(schedule.step, np.where(in_use, ages[1 : self._leads + 1], 0))
 
     def summary(self) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The radio and the network controller, after Section III of the paper.
+"""The network controller, after Section III of the paper. It knows only what it is told.
 
 Numbers such as (1) are the paper's; docs/method.md lists them all. The docstrings of this folder
 share these symbols, each for one link:

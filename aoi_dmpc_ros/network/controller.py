@@ -1,6 +1,5 @@
 """The network controller: schedules broadcasts and forecasts each link's age."""
 
-import math
 from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -9,17 +8,19 @@ from functools import lru_cache, partial
 import numpy as np
 
 from aoi_dmpc_ros.errors import InputError, PlatoonError
-from aoi_dmpc_ros.network.chain import ChainWatch, Platoon
+from aoi_dmpc_ros.links.model import Links
+from aoi_dmpc_ros.links.outages import Coverage
+from aoi_dmpc_ros.network.fleet import FleetReport
 from aoi_dmpc_ros.network.forecast.bulletin import Bulletin
 from aoi_dmpc_ros.network.forecast.knowledge import GivenModel, Knowledge, LearnedModel
-from aoi_dmpc_ros.network.forecast.lasting import Chain, LastingForecaster
+from aoi_dmpc_ros.network.forecast.lasting import LastingForecaster, Relays
+from aoi_dmpc_ros.network.relays import Platoon, RelayWatch
 from aoi_dmpc_ros.network.scheduling.admissible import Admissible
-from aoi_dmpc_ros.network.scheduling.chain import ChainSweep
-from aoi_dmpc_ros.network.scheduling.guard import AgeGuard
+from aoi_dmpc_ros.network.scheduling.cascade import Cascade
+from aoi_dmpc_ros.network.scheduling.max_age import AgeLimiter
 from aoi_dmpc_ros.network.scheduling.scheduler import Scheduler, SlotProblem, Slots
 from aoi_dmpc_ros.network.scheduling.turns import Turns
-from aoi_dmpc_ros.radio.links import Coverage, Links, links_in_use
-from aoi_dmpc_ros.signals import (
+from aoi_dmpc_ros.signals.common import (
     Array,
     BoolArray,
     IntArray,
@@ -27,7 +28,6 @@ from aoi_dmpc_ros.signals import (
     Link,
     LinkReport,
     Schedule,
-    Truth,
 )
 
 
@@ -65,11 +65,15 @@ class NetworkController:
         ``occasional`` marks the links that count only while their receiver follows their sender.
         With a ``platoon``, the forecasts also hold the lasting ages that gaps are sized by.
         """
-        self._links, self._planning, self._announced = links, planning, announced
-        self._weights, self._occasional, self._senders = weights.copy(), occasional, links.senders
-        self._guard = None
+        self._links = links
+        self._planning = planning
+        self._announced = announced
+        self._weights = weights.copy()
+        self._occasional = occasional
+        self._senders = links.senders
+        self._limiter = None
         if planning.max_age is not None:
-            self._guard = AgeGuard(links, planning.admissible, planning.max_age)
+            self._limiter = AgeLimiter(links, planning.admissible, planning.max_age)
         self._model: Knowledge = GivenModel(links, announced, planning.risk)
         if links.memory is not None:
             leads = planning.forecast_slots or planning.horizon
@@ -79,14 +83,17 @@ class NetworkController:
         self._everyone = lru_cache(maxsize=1)(self._let_all_send)
         self._fixed: Slots = []
         self._last: tuple[int, BoolArray] | None = None
+        """The last step, and the links that were used in its slot."""
         # The reported ages of the last steps, which a delay makes the true ones of the next.
         self._recent: deque[IntArray] = deque(maxlen=links.delay + 1)
-        self._watch = None if platoon is None else ChainWatch(links.pairs, platoon)
+        self._watch = None if platoon is None else RelayWatch(links.pairs, platoon)
         self._forecaster = LastingForecaster(
-            platoon.step if platoon else 1.0, links.delay, links.jitter
+            platoon.slot_seconds if platoon else 1.0, links.delay, links.jitter
         )
         self._lasting: list[tuple[LastingAge, ...]] = [()] * len(links.pairs)
-        self._lasting_made = -math.inf, b""
+        self._lasting_due = 0
+        self._lasting_links = b""
+        """Which links were in use when the lasting ages were made."""
         self._bulletin = Bulletin(links.pairs)
 
     def set_weights(self, receiver: int, weights: Mapping[int, float]) -> None:
@@ -100,43 +107,45 @@ class NetworkController:
         for sender, weight in weights.items():
             self._weights[self._links.pairs.index(Link(sender, receiver))] = weight
 
-    def step(self, report: LinkReport, truth: Truth) -> Schedule:
+    def step(self, report: LinkReport, fleet: FleetReport) -> Schedule:
         """Return who broadcasts in this step's slot, and each link's forecast (6).
 
         The scheduler plans N slots for the objective (4), and the first is carried out. Committed
         slots and a risk of 0 make the forecasts reliable, as Assumption 3.1 asks.
         """
-        links, planning = self._links, self._planning
+        planning = self._planning
+        watch = self._watch
         self._observe(report)
-        outlook, watch = self._model.outlook(report, truth, planning.horizon), self._watch
-        reordered = watch is not None and watch.update(truth, report.ages == 1)
-        wanted = links_in_use(links.pairs, self._occasional, truth)
+        outlook = self._model.outlook(report, fleet, planning.horizon)
+        reordered = watch is not None and watch.update(fleet, report.ages == 1)
+        wanted = fleet.links_in_use(self._links.pairs, self._occasional)
         if self._all_send:
             senders, sends = self._everyone(wanted.tobytes())
         else:
             problem = SlotProblem(
-                report.step,
-                outlook,
-                self._senders,
-                self._weights * wanted,
-                planning.admissible,
-                self._fixed,
-                watch.order if watch else (),
-                partial(watch.room, truth) if watch else None,
+                step=report.step,
+                outlook=outlook,
+                senders=self._senders,
+                weights=np.where(wanted, self._weights, 0.0),
+                admissible=planning.admissible,
+                fixed=self._fixed,
+                order=watch.order if watch else (),
+                room=partial(watch.room, fleet) if watch else None,
             )
             slots = self._plan(problem)
-            senders, sends = slots[0], problem.link_use(slots)
+            senders = slots[0]
+            sends = problem.link_use(slots)
         self._last = report.step, sends[0]
 
         near = slice(planning.forecast_slots)
         outlook = replace(outlook, success=outlook.success[near]) if near.stop else outlook
         coming = self._model.forecast(report.step, outlook, sends[near])
-        ages = np.vstack([*self._recent, coming]) + links.delay
-        made, wanted_then = self._lasting_made
-        due = report.step >= made + self._forecaster.refresh or wanted.tobytes() != wanted_then
-        if watch is not None and (due or reordered):
-            self._lasting_made = report.step, wanted.tobytes()
-            self._lasting = self._forecast_lasting(report, truth, sends, watch.chain)
+        ages = np.vstack([*self._recent, coming]) + self._links.delay
+        is_stale = report.step >= self._lasting_due or wanted.tobytes() != self._lasting_links
+        if watch is not None and (is_stale or reordered):
+            self._lasting_due = report.step + self._forecaster.refresh
+            self._lasting_links = wanted.tobytes()
+            self._lasting = self._forecast_lasting(report, fleet, sends, watch.relays)
         return Schedule(report.step, senders, self._bulletin.issue(ages, self._lasting), ages)
 
     def _let_all_send(self, wanted: bytes) -> tuple[frozenset[int], BoolArray]:
@@ -146,14 +155,20 @@ class NetworkController:
         return frozenset(chosen.tolist()), np.tile(used, (self._planning.horizon, 1))
 
     def _forecast_lasting(
-        self, report: LinkReport, truth: Truth, sends: BoolArray, chain: Chain
+        self, report: LinkReport, fleet: FleetReport, sends: BoolArray, relays: Relays
     ) -> list[tuple[LastingAge, ...]]:
         """Return each link's lasting ages. A link that is not in use has none."""
         used = sends.any(axis=0) | ~self._occasional
-        changes = bool((self._announced.caps(truth, self._forecaster.reach) < 1.0).any())
-        outlook_of, risks = partial(self._model.outlook, report, truth), self._model.lasting_risks()
-        entries = self._forecaster.forecast(outlook_of, sends | ~used, chain, changes, risks)
-        self._model.note_lasting(used * [own[0].link - self._links.delay for own in entries])
+        caps = self._announced.caps(fleet.step, fleet.states, self._forecaster.reach)
+        entries = self._forecaster.forecast(
+            partial(self._model.outlook, report, fleet),
+            sends | ~used,
+            relays,
+            self._model.lasting_risks(),
+            outage_in_reach=bool((caps < 1.0).any()),
+        )
+        reported = [own[0].link - self._links.delay for own in entries]
+        self._model.note_lasting(np.where(used, reported, 0))
         return [own if is_used else () for own, is_used in zip(entries, used, strict=True)]
 
     def _observe(self, report: LinkReport) -> None:
@@ -169,7 +184,9 @@ class NetworkController:
         self._recent.append(report.ages)
 
     def _plan(self, problem: SlotProblem) -> Slots:
-        planning, outlook, fixed = self._planning, problem.outlook, len(problem.fixed)
+        planning = self._planning
+        outlook = problem.outlook
+        fixed = len(problem.fixed)
         shown = problem if planning.plugged_in else self._turns.with_dead_links_served(problem)
         new = [frozenset(map(int, senders)) for senders in planning.scheduler.plan(shown)]
         if fixed + len(new) != problem.horizon or not all(map(planning.admissible.allows, new)):
@@ -177,11 +194,11 @@ class NetworkController:
                 f"network.scheduler: must return {problem.horizon - fixed} admissible sets of "
                 f"senders; at step {problem.step} it returned {[sorted(slot) for slot in new]}"
             )
-        # A sweep keeps the period by itself, and would never get back into step after a refill.
-        refill = not isinstance(planning.scheduler, ChainSweep)
-        slots = self._turns.spaced(problem, problem.fixed + new, refill)
+        # A cascade keeps the period by itself, and would never get back into step after a refill.
+        refill = not isinstance(planning.scheduler, Cascade)
+        slots = self._turns.spaced(problem, problem.fixed + new, refill=refill)
         kept = problem.horizon if planning.committed else 1
-        if self._guard is not None:
-            slots = self._guard.repair(outlook.belief, outlook.ages, slots, fixed, kept)
+        if self._limiter is not None:
+            slots = self._limiter.repair(outlook.belief, outlook.ages, slots, fixed, kept)
         self._fixed = slots[1:kept]
         return slots

@@ -6,9 +6,9 @@ from std_msgs.msg import Float64
 
 from aoi_dmpc_ros import msg, srv
 from aoi_dmpc_ros.launching.graph import vehicle_name
+from aoi_dmpc_ros.links.outages import Outage
 from aoi_dmpc_ros.nodes import convert
 from aoi_dmpc_ros.nodes.base import LATCHED, LOSSY, PlatoonNode
-from aoi_dmpc_ros.radio.links import Outage
 from aoi_dmpc_ros.scenario.fields import LARGEST, first_step
 from aoi_dmpc_ros.signals import Truth
 from aoi_dmpc_ros.simulation.assembly.radio import build_channel
@@ -74,7 +74,8 @@ class LossyChannelNode(PlatoonNode):
         self._advance()
 
     def _advance(self) -> None:
-        step, schedule = self._channel.report.step, self._schedule
+        step = self._channel.report.step
+        schedule = self._schedule
         heard = self._packets.get(step, {}).keys()
         if (
             step in self._truths
@@ -90,7 +91,8 @@ class LossyChannelNode(PlatoonNode):
                 self._send_report(convert.report_message(report))
 
     def _run_slot(self, truth: Truth) -> None:
-        step, schedule = self._channel.report.step, self._schedule
+        step = self._channel.report.step
+        schedule = self._schedule
         self._truths.pop(step, None)
         senders = schedule.senders if schedule is not None and schedule.step == step else ()
         packets = {n: packet for n, packet in self._packets.pop(step, {}).items() if n in senders}

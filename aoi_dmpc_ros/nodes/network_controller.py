@@ -6,11 +6,13 @@ from functools import partial
 from aoi_dmpc_ros import msg
 from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.launching.graph import vehicle_name
+from aoi_dmpc_ros.network.fleet import FleetReport
 from aoi_dmpc_ros.nodes import convert
 from aoi_dmpc_ros.nodes.base import DEPTH, LATCHED, PlatoonNode
-from aoi_dmpc_ros.signals import LinkReport, Truth
+from aoi_dmpc_ros.signals import LinkReport
 from aoi_dmpc_ros.simulation.assembly.radio import build_network_controller
 from aoi_dmpc_ros.simulation.assembly.vehicle import has_plugin
+from aoi_dmpc_ros.simulation.reports import fleet_report
 
 
 class NetworkControllerNode(PlatoonNode):
@@ -20,7 +22,7 @@ class NetworkControllerNode(PlatoonNode):
         super().__init__("network_controller")
         self._controller = build_network_controller(self.scenario)
         self._report: LinkReport | None = None
-        self._truths: deque[Truth] = deque(maxlen=DEPTH)
+        self._fleets: deque[FleetReport] = deque(maxlen=DEPTH)
         receivers = {link.receiver for link in self.scenario.links}
         # A plug-in may change its weights at any step, so lockstep waits for its word.
         self._weighed = {
@@ -41,7 +43,7 @@ class NetworkControllerNode(PlatoonNode):
         self._try_step()
 
     def _on_truth(self, message: msg.PlantState) -> None:
-        self._truths.append(convert.truth(message))
+        self._fleets.append(fleet_report(convert.truth(message)))
         self._try_step()
 
     def _on_weights(self, receiver: int, message: msg.LinkWeights) -> None:
@@ -63,12 +65,13 @@ class NetworkControllerNode(PlatoonNode):
         report = self._report
         if report is None or any(done < report.step for done in self._weighed.values()):
             return
-        truth = next((truth for truth in reversed(self._truths) if truth.step == report.step), None)
-        if truth is None and self.realtime and self._truths and self._truths[-1].step > report.step:
-            truth = self._truths[-1]
-        if truth is None:
+        fleet = next((fleet for fleet in reversed(self._fleets) if fleet.step == report.step), None)
+        if fleet is None and self.realtime and self._fleets and self._fleets[-1].step > report.step:
+            fleet = self._fleets[-1]
+        if fleet is None:
             return
-        self._report, schedule = None, self._controller.step(report, truth)
+        self._report = None
+        schedule = self._controller.step(report, fleet)
         self._send_schedule(msg.Schedule(step=schedule.step, senders=sorted(schedule.senders)))
         for receiver, forecasts in schedule.forecasts.items():
             self._send_forecasts[receiver](convert.forecasts_message(schedule.step, forecasts))

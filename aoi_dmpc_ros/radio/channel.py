@@ -6,7 +6,8 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from aoi_dmpc_ros.radio.links import Coverage, Links
+from aoi_dmpc_ros.links.model import Links
+from aoi_dmpc_ros.links.outages import Coverage
 from aoi_dmpc_ros.radio.medium import JITTER, LOSS, Medium, Slot, luck
 from aoi_dmpc_ros.signals import IntArray, LinkReport, Truth
 
@@ -18,8 +19,11 @@ class Channel(Generic[Payload]):
 
     def __init__(self, links: Links, medium: Medium, coverage: Coverage, seed: int) -> None:
         count = len(links.pairs)
-        self._links, self.medium, self.coverage = links, medium, coverage
-        self._senders, self._receivers = ([pair[end] for pair in links.pairs] for end in (0, 1))
+        self._links = links
+        self.medium = medium
+        self.coverage = coverage
+        self._senders = [pair.sender for pair in links.pairs]
+        self._receivers = [pair.receiver for pair in links.pairs]
         self._loss_luck = luck(seed, LOSS, links.pairs)
         self._jitter_luck = luck(seed, JITTER, links.pairs)
         self._held = np.full((links.jitter + 1, count), -1)
@@ -35,13 +39,15 @@ class Channel(Generic[Payload]):
         that comes late brings its own age, and one that a newer has overtaken is dropped. Return
         the pairs of receiver and packet that arrive in time for the next step.
         """
-        senders, receivers, step = self._senders, self._receivers, self.report.step
+        senders, receivers = self._senders, self._receivers
+        step = self.report.step
         self._sent.appendleft(dict(packets))
         sent = np.fromiter(map(packets.__contains__, senders), bool, len(senders))
-        caps = self.coverage.caps(truth, 1)[0]
+        caps = self.coverage.caps(truth.step, truth.states, 1)[0]
         stamps = self.medium.carry(Slot(step, packets, truth, sent, next(self._loss_luck), caps))
         lags = step - (self._jitter(stamps, step) if self._links.jitter else stamps)
-        newer, ages = (lags < self.report.ages).nonzero()[0], np.minimum(lags, self.report.ages) + 1
+        newer = (lags < self.report.ages).nonzero()[0]
+        ages = np.minimum(lags, self.report.ages) + 1
         self.report = LinkReport(step + 1, self.medium.states, ages)
         lucky = zip(newer.tolist(), lags[newer].tolist(), strict=True)
         by_lag = list(self._sent)
@@ -54,5 +60,6 @@ class Channel(Generic[Payload]):
         waits = (next(self._jitter_luck) * len(held)).astype(np.int64)
         places = (step + waits) % len(held), np.arange(len(stamps))
         held[places] = np.maximum(held[places], stamps)
-        due, held[step % len(held)] = held[step % len(held)].copy(), -1
+        due = held[step % len(held)].copy()
+        held[step % len(held)] = -1
         return due

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aoi_dmpc_ros.radio.links import Links
+from aoi_dmpc_ros.links.model import Links
 from aoi_dmpc_ros.signals import Array, BoolArray, IntArray, Link, Truth
 
 LOSS, CHAIN, OFFSET, JITTER = range(4)
+"""The purposes of random numbers. Each has streams of its own."""
 _BLOCK = 256
+"""Numbers are drawn for this many steps at once, which saves calls and changes none of them."""
 
 
 def luck(seed: int, purpose: int, pairs: tuple[Link, ...]) -> Iterator[Array]:
@@ -60,22 +62,24 @@ class Chains(Medium):
     """Each link delivers by the state of its Markov chain, and by its length."""
 
     def __init__(self, links: Links, seed: int) -> None:
-        self._links, self._index = links, np.arange(len(links.pairs))
+        self._links = links
+        self._index = np.arange(len(links.pairs))
         self._luck = luck(seed, CHAIN, (Link(0, 0),) if links.shared else links.pairs)
         cumulative = np.cumsum(links.transition, axis=2)
         self._cumulative = cumulative / cumulative[:, :, -1:]
         self._true = np.full(len(links.pairs), links.initial_state)
-        self.states = self._true * links.observable
+        self.states = self._true if links.observable else np.zeros_like(self._true)
 
     def carry(self, slot: Slot) -> IntArray:
         """Draw the deliveries, and then the chains' next states."""
         links = self._links
         success = links.success[self._index, self._true]
         if links.reach is not None:
-            success = success * links.reach.chances(slot.truth, 1)[0]
+            success = success * links.reach.chances(slot.truth.states, 1)[0]
         passed = self._cumulative[self._index, self._true] <= next(self._luck)[:, None]
         self._true = passed.sum(axis=1)
-        self.states = self._true * links.observable
+        if links.observable:
+            self.states = self._true
         return slot.by_chance(success)
 
 
@@ -83,7 +87,8 @@ class Replay(Medium):
     """A measured log with an outcome per slot, looped, each link from its own seeded offset."""
 
     def __init__(self, log: BoolArray, pairs: tuple[Link, ...], seed: int) -> None:
-        self._log, self.states = log, np.zeros(len(pairs), np.int64)
+        self._log = log
+        self.states = np.zeros(len(pairs), np.int64)
         self._starts = (next(luck(seed, OFFSET, pairs)) * len(log)).astype(np.int64)
 
     def carry(self, slot: Slot) -> IntArray:

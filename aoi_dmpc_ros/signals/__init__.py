@@ -18,10 +18,9 @@ from aoi_dmpc_ros.signals.common import (
     LinkReport,
     PromisedPath,
     Schedule,
-    StrangerCollision,
-    Truth,
 )
 from aoi_dmpc_ros.signals.per_vehicle import Command, Measurement, Packet, Plan
+from aoi_dmpc_ros.signals.truth import StrangerCollision, Truth
 
 __all__ = [
     "Array", "BoolArray", "Command", "Forecast", "Goal", "IntArray", "LastingAge", "Link",

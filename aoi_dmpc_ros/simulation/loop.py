@@ -13,6 +13,7 @@ from aoi_dmpc_ros.simulation.assembly.radio import build_channel, build_network_
 from aoi_dmpc_ros.simulation.assembly.vehicle import build_vehicle
 from aoi_dmpc_ros.simulation.assembly.world import build_plant, step_count
 from aoi_dmpc_ros.simulation.fleet import deliver, step_all
+from aoi_dmpc_ros.simulation.reports import fleet_report
 from aoi_dmpc_ros.simulation.sizes import require_tractable
 from aoi_dmpc_ros.simulation.start import require_safe_start
 
@@ -65,19 +66,21 @@ class Loop:
         doing("building the radio, and its first schedule and forecasts")
         self.channel = build_channel(scenario)
         self.network = build_network_controller(scenario)
-        self.schedule = self.network.step(self.channel.report, self.plant.truth)
+        self.schedule = self.network.step(self.channel.report, fleet_report(self.plant.truth))
         self.vehicles = [build_vehicle(scenario, number) for number in range(1, scenario.count + 1)]
         require_safe_start(scenario, self.vehicles, self.plant.measurements, self.schedule)
 
     def step(self) -> Step:
         """Plan, broadcast and move; then schedule and forecast for the next step."""
-        before, schedule, report = self.plant.truth, self.schedule, self.channel.report
+        before = self.plant.truth
+        schedule = self.schedule
+        report = self.channel.report
         commands, packets = step_all(
             self.vehicles, self.plant.measurements, schedule, self.network.set_weights
         )
         deliver(self.vehicles, self.channel.transmit(packets, before))
         applied = self.plant.advance(commands)
-        self.schedule = self.network.step(self.channel.report, self.plant.truth)
+        self.schedule = self.network.step(self.channel.report, fleet_report(self.plant.truth))
         radio = Radio(schedule, report, self.channel.medium.load)
         return Step(before, applied, self.plant.truth, len(packets), radio)
 

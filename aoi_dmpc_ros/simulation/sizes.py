@@ -13,7 +13,9 @@ from aoi_dmpc_ros.network.forecast.lasting import OLDEST, LastingForecaster
 from aoi_dmpc_ros.scenario.schema import Scenario
 
 _FITTED_STATES = 4
+"""A learned chain has up to this many states."""
 _NEGLIGIBLE = 1e-5
+"""About the chance at which a lasting forecast cuts its tail off, at a usual risk."""
 _OVERHEAD = 6
 """A long forecast costs about as much for each link as this many more states would."""
 
@@ -22,7 +24,7 @@ def _require_below(limit: float, task: str, factors: list[tuple[str, int, int]])
     """Take each factor as the key that sets it, its size and its power."""
     product = math.prod(size**power for _, size, power in factors)
     if product > limit:
-        terms = (f"{key} ({size:,})" + "²" * (power == 2) for key, size, power in factors)
+        terms = (f"{key} ({size:,}){'²' if power == 2 else ''}" for key, size, power in factors)
         raise InputError(
             f"network: is too large to {task}: {' times '.join(terms)} is {product:.2g}, "
             f"and the limit is {limit:.2g}; lower one of them"
@@ -43,7 +45,7 @@ def _require_gaps_sizable(
     scenario: Scenario, links: tuple[str, int], states: int, senders: int
 ) -> None:
     """Refuse too much work for the long forecasts by which ``safe_mpc`` sizes its gaps."""
-    forecaster = LastingForecaster(scenario.step, 0, 0)
+    forecaster = LastingForecaster(scenario.step, delay=0, jitter=0)
     ages = math.ceil(min(OLDEST / scenario.step, forecaster.reach))
     slots = forecaster.reach
     if not any(outage.announced for outage in scenario.network.outages):
@@ -60,7 +62,8 @@ def _require_gaps_sizable(
 
 def require_tractable(scenario: Scenario) -> None:
     """Refuse a network that is too large to forecast or to schedule."""
-    network, count = scenario.network, len(scenario.links)
+    network = scenario.network
+    count = len(scenario.links)
     held = _FITTED_STATES if network.link.log else np.shape(network.link.success)[-1]
     slots = network.horizon or scenario.controller.horizon
     senders = len({link.sender for link in scenario.links})
@@ -68,7 +71,8 @@ def require_tractable(scenario: Scenario) -> None:
         f"the links that {'subsystems' if scenario.subsystems else 'vehicles.count'} makes",
         count,
     )
-    states, horizon = ("the states of network.link", held, 2), ("network.horizon", slots)
+    states = ("the states of network.link", held, 2)
+    horizon = ("network.horizon", slots)
     _require_below(2e7, "forecast", [(*links, 1), (*horizon, 1), states])
     _require_below(1e10, "forecast", [(*links, 1), (*horizon, 2), states])
     if "safe_mpc" in scenario.kinds:

@@ -15,6 +15,7 @@ from aoi_dmpc_ros.signals import Measurement, Schedule
 from aoi_dmpc_ros.simulation.assembly.radio import age_rule, build_channel, build_network_controller
 from aoi_dmpc_ros.simulation.assembly.vehicle import build_vehicle, has_plugin
 from aoi_dmpc_ros.simulation.assembly.world import build_plant
+from aoi_dmpc_ros.simulation.reports import fleet_report
 from aoi_dmpc_ros.vehicle.computer import Vehicle
 
 _PER_METRE = 10
@@ -82,7 +83,9 @@ def _remedies(scenario: Scenario) -> Iterator[tuple[str, str, float]]:
 
 def _starts_safely(scenario: Scenario) -> bool:
     plant = build_plant(scenario)
-    schedule = build_network_controller(scenario).step(build_channel(scenario).report, plant.truth)
+    schedule = build_network_controller(scenario).step(
+        build_channel(scenario).report, fleet_report(plant.truth)
+    )
     return not any(
         build_vehicle(scenario, number).controller.unsafe_start(
             start, schedule.forecasts.get(number, {})

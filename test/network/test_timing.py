@@ -8,11 +8,9 @@ from helpers import inputs_of, simulate
 from radio_trials import BURSTY, exceedance, radio, row_of
 
 from aoi_dmpc_ros.errors import InputError
-from aoi_dmpc_ros.network.forecast.ages import Outlook, forecast_ages
-from aoi_dmpc_ros.network.forecast.quantiles import age_quantiles
 from aoi_dmpc_ros.network.scheduling.admissible import Admissible
-from aoi_dmpc_ros.network.scheduling.chain import sweep
-from aoi_dmpc_ros.simulation.assembly.radio import build_channel, guaranteed_age
+from aoi_dmpc_ros.network.scheduling.cascade import cascade
+from aoi_dmpc_ros.simulation.assembly.radio import guaranteed_age
 from aoi_dmpc_ros.simulation.loop import Loop
 
 SCHEDULERS = (
@@ -57,12 +55,12 @@ def test_no_age_is_guaranteed_across_a_period():
         Loop(row_of(2, {}, period=0.2, max_age=9))
 
 
-def test_a_sweep_gives_each_one_turn_whatever_the_delay():
+def test_a_cascade_gives_each_one_turn_whatever_the_delay():
     for count, room, least, delay in itertools.product(
         (1, 4, 6, 7), (1, 2, 9), (1, 4, 8), range(4)
     ):
         order = [*range(1, count + 1)]
-        cycle = sweep(order, Admissible(tuple(order), room), least, delay)
+        cycle = cascade(order, Admissible(tuple(order), room), period=least, delay=delay)
         assert sorted(n for slot in cycle for n in slot) == order
         assert max(map(len, cycle)) <= room and len(cycle) >= least
 
@@ -76,21 +74,6 @@ def test_a_dead_link_does_not_starve_the_others(scheduler, known):
     assert ages[-1, 2] >= 80 and ages[120:, :2].max() <= 6
 
 
-def test_packets_overtake_and_only_the_newest_is_delivered():
-    scenario = row_of(40, {}, jitter=0.3)
-    channel, truth, ages = build_channel(scenario), Loop(scenario).plant.truth, []
-    held = dict.fromkeys(range(2, 42), -1)
-    for step in range(300):
-        for receiver, stamp in channel.transmit(dict.fromkeys(range(1, 41), step), truth):
-            assert stamp > held[receiver]
-            held[receiver] = stamp
-        ages.append([step + 1 - stamp for stamp in held.values()])
-        assert channel.report.ages.tolist() == ages[-1]
-    # Each of the last n packets must still be on its way: 3/4, 3/4 * 2/4, 3/4 * 2/4 * 1/4, 0.
-    tails = [(np.array(ages) > n).mean() for n in (1, 2, 3, 4)]
-    assert tails == pytest.approx([3 / 4, 3 / 8, 3 / 32, 0.0], abs=0.015)
-
-
 @pytest.mark.parametrize(("risk", "age"), [(0.01, 4), (0.1, 3), (0.4, 2)])
 def test_forecasts_allow_for_a_varying_delay(risk, age):
     scenario = row_of(2, {}, "safe_mpc", jitter=0.3, forecast_risk=risk)
@@ -101,15 +84,6 @@ def test_forecasts_hold_with_bursts_a_period_and_a_varying_delay():
     link, keys = BURSTY | {"observable": False}, {"jitter": 0.2, "delay": 0.1, "period": 0.2}
     rates, errors = exceedance(*radio(row_of(40, link, forecast_risk=0.05, **keys), 300)[:2])
     assert (rates <= 0.05 + 3 * errors).all() and rates.max() > 0.02
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_with_no_jitter_the_quantiles_are_the_papers(seed):
-    rng = np.random.default_rng(seed)
-    belief, transition = rng.dirichlet(np.ones(3), 4), rng.dirichlet(np.ones(3), (4, 3))
-    outlook = Outlook(belief, rng.integers(1, 9, 4), rng.random((12, 4, 3)), transition)
-    sends, risk = rng.random((12, 4)) < 0.7, rng.choice([0.0, 0.01, 0.2])
-    assert (age_quantiles(outlook, sends, risk, 0) == forecast_ages(outlook, sends, risk)).all()
 
 
 def test_a_distant_announced_outage_changes_nothing():

@@ -15,7 +15,7 @@ from aoi_dmpc_ros import process
 from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.network.forecast.ages import Outlook, forecast_ages
 from aoi_dmpc_ros.network.scheduling.admissible import Admissible
-from aoi_dmpc_ros.network.scheduling.guard import AgeGuard
+from aoi_dmpc_ros.network.scheduling.max_age import AgeLimiter
 from aoi_dmpc_ros.scenario.load import load_scenario
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.simulation.loop import Loop
@@ -80,7 +80,7 @@ def test_long_forecasts_for_many_vehicles_are_refused_by_name():
 
 def test_a_search_for_a_guaranteed_age_is_shorter_with_more_links(monkeypatch):
     steps = []
-    monkeypatch.setattr(AgeGuard, "_viable", lambda _, start, budget: steps.append(budget))
+    monkeypatch.setattr(AgeLimiter, "_viable", lambda _, start, budget: steps.append(budget))
     for count in (5, 1000):
         with pytest.raises(InputError, match="limited search"):
             Loop(platoon(count, senders_per_slot=2, max_age=3))

@@ -9,6 +9,7 @@ from aoi_dmpc_ros.radio.ns3.engine import Engine, Transmitter
 from aoi_dmpc_ros.scenario.load import load_scenario
 from aoi_dmpc_ros.simulation.assembly.radio import build_channel, build_network_controller
 from aoi_dmpc_ros.simulation.assembly.world import build_plant
+from aoi_dmpc_ros.simulation.reports import fleet_report
 
 BURSTY = {"success": [0.95, 0.3], "transition": [[0.98, 0.02], [0.1, 0.9]]}
 LOSSY = {"success": [0.8, 0.05], "transition": [[0.95, 0.05], [0.1, 0.9]]}
@@ -38,7 +39,7 @@ def radio(scenario, steps, then=None):
         if then and step == steps // 2:
             channel.medium = build_channel(then).medium
         now = replace(truth, step=step)
-        schedule = controller.step(channel.report, now)
+        schedule = controller.step(channel.report, fleet_report(now))
         ages.append([step - stamp for stamp in stamps.values()])
         forecasts.append([schedule.forecasts[r][s].ahead for s, r in scenario.links])
         senders.append(schedule.senders)

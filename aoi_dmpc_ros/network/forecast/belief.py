@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aoi_dmpc_ros.signals import Array, BoolArray
+from aoi_dmpc_ros.signals.common import Array, BoolArray
 
 
 def update_belief(
@@ -11,6 +11,7 @@ def update_belief(
     transition: Array,
     sent: BoolArray,
     delivered: BoolArray,
+    *,
     shared: bool,
 ) -> Array:
     """Return ``sigma`` for the next step, given a slot's outcome, where Assumption 2 fails.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aoi_dmpc_ros.signals import Forecast, IntArray, LastingAge, Link
+from aoi_dmpc_ros.signals.common import Forecast, IntArray, LastingAge, Link
 
 
 class Bulletin:
@@ -22,11 +22,14 @@ class Bulletin:
         ``ages`` has the present ages and then the forecasts, shape (1 + leads, links).
         """
         is_new = (ages != self._ages).any(axis=0) | (lasting != self._lasting)
-        self._ages, self._lasting, issued = ages, lasting, self._issued.copy()
-        links, columns = is_new.nonzero()[0].tolist(), ages.T[is_new]
-        for link, age, ahead in zip(links, columns[:, 0].tolist(), columns[:, 1:], strict=True):
+        self._ages = ages
+        self._lasting = lasting
+        issued = self._issued.copy()
+        links = is_new.nonzero()[0].tolist()
+        columns = ages.T[is_new]
+        for link, age, coming in zip(links, columns[:, 0].tolist(), columns[:, 1:], strict=True):
             sender, receiver = self._pairs[link]
             own = issued[receiver] = issued[receiver].copy()
-            own[sender] = Forecast(age, ahead, lasting[link])
+            own[sender] = Forecast(age, coming, lasting[link])
         self._issued = issued
         return issued

@@ -12,11 +12,12 @@ ones are still to come due. Hence ``D < _BANKRUPT + l + 1``, whatever the radio 
 
 import numpy as np
 
-from aoi_dmpc_ros.signals import Array, BoolArray, IntArray
+from aoi_dmpc_ros.signals.common import Array, IntArray
 
 MOST_LEADS = 100
-"""Forecasts further ahead are not judged."""
+"""Forecasts for later steps are not judged: the record grows with the square of the leads."""
 _BANKRUPT = 20.0
+"""By this debt the risk is a millionth of ``tau``, so little is lost by taking none."""
 
 
 class Pending:
@@ -49,13 +50,15 @@ class Debts:
     """
 
     def __init__(self, risk: float, rows: int, links: int, most: float = np.inf) -> None:
-        self._risk, self._most = risk, most
-        self._own, self._joint = np.zeros((rows, links)), np.zeros((rows, 1))
+        self._risk = risk
+        self._most = most
+        self._own = np.zeros((rows, links))
+        self._joint = np.zeros((rows, 1))
 
     def judge(self, forecasts: IntArray, ages: IntArray) -> None:
         """Take the ``forecasts`` that are due, shape (rows, links) with 0 for none, and the ages."""
-        missed: BoolArray = ages > forecasts
-        change = (forecasts > 0) * (missed - self._risk)
+        change = np.where(ages > forecasts, 1.0 - self._risk, -self._risk)
+        change[forecasts <= 0] = 0.0
         self._own = (self._own + change).clip(0.0, self._most)
         self._joint += change.sum(axis=1, keepdims=True) / np.sqrt(len(ages))
         self._joint = self._joint.clip(0.0, self._most)

@@ -4,13 +4,15 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit, logit, softmax
 
-from aoi_dmpc_ros.signals import Array, BoolArray
+from aoi_dmpc_ros.signals.common import Array, BoolArray
 
 _PRIOR = 0.05
 """A pseudo-count added to every outcome, so that one that the log never shows stays possible."""
 _STAYS = (0.7, 0.95, 0.995)
 """The search starts once from each of these chances of keeping a state."""
-_STRETCHES, _SEARCHED, _FITTED = 20, 20_000, 100_000
+_STRETCHES = 20
+_SEARCHED = 20_000
+_FITTED = 100_000
 """A long log is sampled in ``_STRETCHES`` stretches: ``_SEARCHED`` packets in all to choose the
 number of states and the starting point, and ``_FITTED`` for the final fit."""
 
@@ -30,20 +32,20 @@ def _scaled(values: Array) -> Array:
     )
 
 
-def _messages(steps: Array) -> tuple[Array, Array]:
+def _messages(matrices: Array) -> tuple[Array, Array]:
     """Return the forward and backward vectors of a hidden Markov model, each scaled to sum to 1.
 
-    ``steps`` holds each packet's matrix from :func:`_outcomes`, shape (packets, states, states).
+    ``matrices`` holds each packet's matrix from :func:`_outcomes`, shape (packets, states, states).
     The results, shape (packets, states), stand before and after that matrix. Adjacent matrices
     are multiplied in pairs, so that Python recurses log(packets) times and loops over none.
     """
-    count, states, _ = steps.shape
+    count, states, _ = matrices.shape
     if count == 1:
         return np.full((1, states), 1.0 / states), np.full((1, states), 1.0 / states)
     if count % 2:
-        steps = np.concatenate([steps, np.eye(states)[None]])
-    first, second = steps[0::2], steps[1::2]
-    before, after = np.empty((2, len(steps), states))
+        matrices = np.concatenate([matrices, np.eye(states)[None]])
+    first, second = matrices[0::2], matrices[1::2]
+    before, after = np.empty((2, len(matrices), states))
     before[0::2], after[1::2] = _messages(_scaled(first @ second))
     before[1::2] = _scaled(np.einsum("ni,nij->nj", before[0::2], first))
     after[0::2] = _scaled(np.einsum("nij,nj->ni", second, after[1::2]))
@@ -79,9 +81,9 @@ def _cost(flat: Array, delivered: BoolArray, states: int) -> tuple[float, Array]
     """Return minus the log posterior, and its gradient from the expected counts."""
     success, transition = _chain(flat.reshape(-1, states))
     outcomes = _outcomes(success, transition)
-    steps = outcomes[delivered.astype(int)]
-    before, after = _messages(steps)
-    weighted = before / np.einsum("ni,nij,nj->n", before, steps, after)[:, None]
+    matrices = outcomes[delivered.astype(int)]
+    before, after = _messages(matrices)
+    weighted = before / np.einsum("ni,nij,nj->n", before, matrices, after)[:, None]
     lost, arrived = outcomes * [weighted[seen].T @ after[seen] for seen in (~delivered, delivered)]
     moves = lost + arrived + _PRIOR
     hits, misses = arrived.sum(axis=1) + _PRIOR, lost.sum(axis=1) + _PRIOR
@@ -119,7 +121,8 @@ def fit_chain(delivered: BoolArray, states: int = 2) -> tuple[Array, Array]:
 
 def choose_states(delivered: BoolArray, most: int = 4) -> int:
     """Add states for as long as the Bayesian information criterion improves."""
-    delivered, best = _excerpt(delivered, _SEARCHED), np.inf
+    delivered = _excerpt(delivered, _SEARCHED)
+    best = np.inf
     for states in range(1, most + 1):
         likelihood = log_likelihood(delivered, *fit_chain(delivered, states))
         criterion = states**2 * np.log(len(delivered)) - 2.0 * likelihood

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from aoi_dmpc_ros.network.forecast.ages import Outlook, forecast_ages
+from aoi_dmpc_ros.links.model import Links
+from aoi_dmpc_ros.links.outages import Coverage
+from aoi_dmpc_ros.network.fleet import FleetReport
+from aoi_dmpc_ros.network.forecast.ages import Outlook, arrived_share, forecast_ages
 from aoi_dmpc_ros.network.forecast.belief import update_belief
 from aoi_dmpc_ros.network.forecast.calibration import MOST_LEADS, Debts, Pending
 from aoi_dmpc_ros.network.forecast.learning import Learner
-from aoi_dmpc_ros.network.forecast.quantiles import age_quantiles, arrived_share
-from aoi_dmpc_ros.radio.links import Coverage, Links
-from aoi_dmpc_ros.signals import Array, BoolArray, IntArray, LinkReport, Truth
+from aoi_dmpc_ros.signals.common import Array, BoolArray, IntArray, LinkReport
 
 _MOST_LASTING_DEBT = 5.0
 """Gaps are sized for no less than the risk halved this often. Without a limit, one long outage
@@ -22,15 +23,18 @@ class Knowledge(ABC):
     """Each step calls ``observe``, then ``outlook``, then ``forecast``."""
 
     def __init__(self, links: Links, announced: Coverage, risk: float) -> None:
-        self._links, self._announced, self._risk = links, announced, risk
+        self._links = links
+        self._announced = announced
+        self._risk = risk
         self._prompt = arrived_share(1, links.jitter)
+        """The share of the packets that get through which arrive within their slot."""
 
     @abstractmethod
     def observe(self, report: LinkReport, sent: BoolArray | None) -> None:
         """Take a report. ``sent`` marks the links used in the slot before it, if that is known."""
 
     @abstractmethod
-    def outlook(self, report: LinkReport, truth: Truth, slots: int) -> Outlook:
+    def outlook(self, report: LinkReport, fleet: FleetReport, slots: int) -> Outlook:
         """Return the links over the coming slots."""
 
     @abstractmethod
@@ -62,20 +66,25 @@ class GivenModel(Knowledge):
         """Read the chains' states, or else estimate them."""
         links = self._links
         if links.observable:
-            self._states, self._belief = report.states, self._certain[report.states]
+            self._states = report.states
+            self._belief = self._certain[report.states]
         elif sent is not None:
-            success, prompt = self._success * self._prompt, report.ages == 1
+            success = self._success * self._prompt
+            delivered = report.ages == 1
             self._belief = update_belief(
-                self._belief, success, links.transition, sent, prompt, links.shared
+                self._belief, success, links.transition, sent, delivered, shared=links.shared
             )
 
-    def outlook(self, report: LinkReport, truth: Truth, slots: int) -> Outlook:
+    def outlook(self, report: LinkReport, fleet: FleetReport, slots: int) -> Outlook:
         """Return the links at their expected lengths, under the announced outages."""
-        links, success = self._links, self._links.success
+        links = self._links
+        success = links.success
         if links.reach is not None:
-            success = success * links.reach.chances(truth, slots)[..., None]
+            success = success * links.reach.chances(fleet.states, slots)[..., None]
         if self._announced.outages:
-            success = np.minimum(success, self._announced.caps(truth, slots)[..., None])
+            success = np.minimum(
+                success, self._announced.caps(fleet.step, fleet.states, slots)[..., None]
+            )
         elif links.reach is None:
             success = success[None].repeat(slots, axis=0)
         self._success = success[0]
@@ -84,12 +93,11 @@ class GivenModel(Knowledge):
     def forecast(self, step: int, outlook: Outlook, sends: BoolArray) -> IntArray:
         """Return the quantiles. While the plan stays the same, known states only look them up."""
         plan = outlook.success, sends
-        is_same, self._plan = all(map(np.array_equal, plan, self._plan)), plan
-        if self._links.jitter:
-            return age_quantiles(outlook, sends, np.array(self._risk), self._links.jitter)
+        is_same = all(map(np.array_equal, plan, self._plan))
+        self._plan = plan
         if not (is_same and (self._links.observable or len(self._certain) == 1)):
             self._by_state = None
-            return forecast_ages(outlook, sends, self._risk)
+            return forecast_ages(outlook, sends, self._risk, self._links.jitter)
         if self._by_state is None:
             self._by_state = self._tabulate(outlook, sends)
         links = len(self._states)
@@ -102,17 +110,17 @@ class GivenModel(Knowledge):
         The shape is (2, N, states * links). A forecast either counts on from the present age or
         does not depend on it, so these two give it for any age.
         """
-        ones = np.ones_like(outlook.ages)
-        fresh, older = (
-            np.hstack(
-                [
-                    forecast_ages(replace(outlook, belief=belief, ages=ages), sends, self._risk)
-                    for belief in self._certain[:, None] * ones[:, None]
-                ]
-            )
-            for ages in (ones, 2 * ones)
-        )
-        return np.array([fresh, older - fresh])
+
+        def from_age(age: int) -> IntArray:
+            ages = np.full_like(outlook.ages, age)
+            by_state = []
+            for certain in self._certain:
+                known = replace(outlook, belief=np.tile(certain, (len(ages), 1)), ages=ages)
+                by_state.append(forecast_ages(known, sends, self._risk, self._links.jitter))
+            return np.hstack(by_state)
+
+        fresh = from_age(1)
+        return np.array([fresh, from_age(2) - fresh])
 
 
 class LearnedModel(Knowledge):
@@ -122,7 +130,9 @@ class LearnedModel(Knowledge):
         super().__init__(links, announced, risk)
         assert links.memory
         count = len(links.pairs)
-        self._learner, self._clear = Learner(count, links.memory), np.ones(count, dtype=bool)
+        self._learner = Learner(count, links.memory)
+        self._clear = np.ones(count, dtype=bool)
+        """The links that no announced outage touches in the current slot."""
         self._pending = Pending(leads, count)
         self._debts = Debts(risk, min(leads, MOST_LEADS), count)
         self._rows = np.minimum(np.arange(leads), MOST_LEADS - 1)
@@ -134,12 +144,12 @@ class LearnedModel(Knowledge):
         self._debts.judge(self._pending.due(report.step), report.ages)
         if sent is not None:
             self._learner.learn(np.where(sent & self._clear, self._prompt, 0.0), report.ages == 1)
-            self._lasting_debts.judge(self._lasting * self._clear, report.ages)
+            self._lasting_debts.judge(np.where(self._clear, self._lasting, 0), report.ages)
 
-    def outlook(self, report: LinkReport, truth: Truth, slots: int) -> Outlook:
+    def outlook(self, report: LinkReport, fleet: FleetReport, slots: int) -> Outlook:
         """Return the learned chains, under the announced outages."""
         belief, success, transition = self._learner.chains()
-        caps = self._announced.caps(truth, slots)
+        caps = self._announced.caps(fleet.step, fleet.states, slots)
         self._clear = caps[0] == 1.0
         return Outlook(belief, report.ages, np.minimum(success, caps[..., None]), transition)
 
@@ -147,7 +157,7 @@ class LearnedModel(Knowledge):
         """Return the quantiles at the corrected risks."""
         risks = self._debts.risks()[self._rows]
         risks[self._learner.slots :] = 0.0  # It looks no further ahead than it can look back.
-        ages = age_quantiles(outlook, sends, risks, self._links.jitter)
+        ages = forecast_ages(outlook, sends, risks, self._links.jitter)
         # No risk means that nothing is taken to arrive, whatever the rounding or the schedule.
         ages = np.where(risks > 0.0, ages, outlook.ages + np.arange(1, len(ages) + 1)[:, None])
         self._pending.add(step, ages)

@@ -1,6 +1,7 @@
-"""Forecasts that last long enough to size a gap by, for single links and along the chain.
+"""Forecasts that last long enough to size a gap by, for single links and for relayed news.
 
-What vehicle ``i`` knows of the head of its chain is as old as
+Vehicles that promise relay the news of a *head*, the nearest vehicle ahead that relays nothing.
+What vehicle ``i`` knows of its head is as old as
 
     A_i(k) = a_i(k) + A_(i-1)(k - a_i(k)),
 
@@ -10,26 +11,34 @@ convolution. This is exact for independent links that do not change with time, i
 every slot or each sends once in a fixed cycle; otherwise it is an approximation.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
-from aoi_dmpc_ros.network.forecast.ages import Outlook
-from aoi_dmpc_ros.network.forecast.quantiles import arrived_share
-from aoi_dmpc_ros.signals import Array, BoolArray, IntArray, LastingAge
+from aoi_dmpc_ros.network.forecast.ages import Outlook, silences
+from aoi_dmpc_ros.signals.common import Array, BoolArray, IntArray, LastingAge
 
 OLDEST = 10.0
 """Seconds. No forecast exceeds this for one link, since no one would keep a longer time gap."""
-_FIRST_LEAD, _LAST_LEAD = 5.0, 60.0
-"""Seconds. A gap cannot follow what changes sooner than the first, nor need it before the last."""
+_REFRESH = 1.0
+"""Seconds for which a forecast is used. A gap takes several times as long to follow it."""
+_FIRST_LEAD = 5.0
+"""Seconds. A gap cannot follow what changes sooner."""
+_LAST_LEAD = 60.0
+"""Seconds. A gap need not open for what comes later."""
 _MOST_SLOTS = 1500
+"""Limits the work where steps are short. It cuts the last lead for steps below 40 ms."""
 _NEGLIGIBLE = 1e-3
 """A tail below this share of the risk is cut off."""
+_ROUNDING = 1.0 + 1e-9
+"""A factor on a risk, so that the convolutions' rounding cannot lift an equal chance above it."""
 
 
 @dataclass(frozen=True)
-class Chain:
+class Relays:
     """How news passes down the platoon. Both arrays have an entry per link."""
 
     upstream: IntArray
@@ -37,42 +46,41 @@ class Chain:
     order: IntArray
     """The links, each after its upstream one."""
 
+    def summed(self, values: Array) -> Array:
+        """Return, by link, the sum of its value and those of all links upstream of it."""
+        sums = values.copy()
+        for link in self.order[self.upstream[self.order] >= 0]:
+            sums[link] += sums[self.upstream[link]]
+        return sums
 
-def age_tails(
+
+def _age_tails(
     outlook: Outlook,
     sends: BoolArray,
+    relayed: BoolArray,
+    *,
     first: int,
     block: int,
-    relays: BoolArray,
     least: float,
-    jitter: int = 0,
+    jitter: int,
 ) -> tuple[Array, Array]:
-    """Return ``P(age > n)`` for blocks of slots from ``first`` on, shape (blocks, links, ages).
+    """Return ``P(age > n)`` at the start of the slots from ``first`` on, in blocks of ``block`` slots.
 
-    The first result is the highest in each block, and the second the mean over the slots that
-    ``relays`` marks. With ``F`` as in :meth:`Outlook.failure`, at the start of slot ``k``
-
-        P(age > n) = sigma[k - n] F[k - n] ... F[k - 1] 1.
-
-    ``n`` runs from 0 until every chance is at most ``least``, and no further than ``first``. A packet
-    whose delay varies counts by its chance of having arrived.
+    The first result is the highest in each block, and the second the mean over the slots in which
+    the link's news is ``relayed``. Their shape is (blocks, links, ages): ``n`` runs from 0 until
+    every chance is at most ``least``, and no further than ``first``.
     """
-    slots, links = sends.shape
-    success = sends[:, :, None] * outlook.success
-    lost = 1.0 - success
-    marked = relays[first:].reshape(-1, block, links)
+    marked = relayed[first:].reshape(-1, block, sends.shape[1])
     marked = marked | ~marked.any(axis=1, keepdims=True)
-    shares = marked / marked.sum(axis=1, keepdims=True)
-    silent, backward = np.ones(lost[first:].shape), outlook.transition.swapaxes(1, 2).copy()
-    highest, mean = [np.ones(marked[:, 0].shape)], [np.ones(marked[:, 0].shape)]
-    while len(highest) <= first and highest[-1].max() > least:
-        then = slice(first - len(highest), slots - len(highest))
-        share = arrived_share(len(highest), jitter)
-        missing = lost[then] if share == 1.0 else 1.0 - share * success[then]
-        silent = missing * (silent.swapaxes(0, 1) @ backward).swapaxes(0, 1)
-        tail = np.einsum("kls,kls->kl", outlook.distribution[then], silent).reshape(marked.shape)
+    shares = np.where(marked, 1.0 / np.count_nonzero(marked, axis=1, keepdims=True), 0.0)
+    highest = [np.ones(marked[:, 0].shape)]
+    mean = highest.copy()
+    for chances in islice(silences(outlook, sends[:-1], jitter, first - 1), first):
+        tail = chances.T.reshape(marked.shape)
         highest.append(tail.max(axis=1))
         mean.append((tail * shares).sum(axis=1))
+        if highest[-1].max() <= least:
+            break
     return np.stack(highest, axis=2), np.stack(mean, axis=2)
 
 
@@ -86,26 +94,26 @@ def _laws(tails: Array) -> Array:
 
 def _quantile(law: Array, risk: float | Array) -> IntArray:
     """Return the least ``n`` with ``P(age > n) <= risk``, where ``n`` runs along the first axis."""
-    return (law[:0:-1].cumsum(axis=0) > risk * (1.0 + 1e-9)).sum(axis=0)
+    return (law[:0:-1].cumsum(axis=0) > risk * _ROUNDING).sum(axis=0)
 
 
-def chain_ages(highest: Array, mean: Array, chain: Chain, risks: Array) -> IntArray:
+def _relayed_ages(highest: Array, mean: Array, relays: Relays, risks: Array) -> IntArray:
     """Return the quantiles of ``a_i``, ``A_i`` and ``A_(i-1)``, shape (links, 3), from one block's tails.
 
-    Each link has its own risk, and a chain has the least of its links'.
+    Each link has its own risk. Relayed news has the least risk of the links that it crosses.
     """
-    along, upstreams, own, usual = (
-        risks.tolist(),
-        chain.upstream.tolist(),
-        _laws(highest),
-        _laws(mean),
-    )
-    ages, passed_on = np.zeros((len(highest), 3), np.int64), set(upstreams)
+    along = risks.tolist()
+    upstreams = relays.upstream.tolist()
+    passed_on = set(upstreams)
+    own = _laws(highest)
+    usual = _laws(mean)
+    ages = np.zeros((len(highest), 3), np.int64)
     ages[:, 0] = ages[:, 1] = _quantile(own.T, risks)
     # By link: the law of its receiver's A when it broadcasts, as a least age and chances from there.
     relayed = {-1: (0, np.ones(1))}
-    for link in chain.order.tolist():
-        least, before = relayed[upstream := upstreams[link]]
+    for link in relays.order.tolist():
+        upstream = upstreams[link]
+        least, before = relayed[upstream]
         if upstream >= 0:
             along[link] = min(along[link], along[upstream])
             ages[link, 1] = least + _quantile(np.convolve(own[link], before), along[link])
@@ -117,7 +125,7 @@ def chain_ages(highest: Array, mean: Array, chain: Chain, risks: Array) -> IntAr
     return ages
 
 
-def cycle_of(sends: BoolArray) -> BoolArray:
+def _cycle_of(sends: BoolArray) -> BoolArray:
     """Return the shortest cycle in which the later half of a plan repeats, or else the whole plan."""
     half = len(sends) // 2
     for period in range(1, half + 1):
@@ -130,7 +138,7 @@ def cycle_of(sends: BoolArray) -> BoolArray:
 class LastingForecaster:
     """Forecasts with a look-ahead that follows from the ages that it finds."""
 
-    step: float
+    slot_seconds: float
     delay: int
     """Steps that each delivery takes beyond the usual one."""
     jitter: int
@@ -139,7 +147,7 @@ class LastingForecaster:
     @property
     def refresh(self) -> int:
         """Steps for which a forecast is used before it is made anew."""
-        return self._slots(1.0)
+        return self._slots(_REFRESH)
 
     @property
     def reach(self) -> int:
@@ -147,66 +155,69 @@ class LastingForecaster:
         return self._slots(_LAST_LEAD)
 
     def _slots(self, seconds: float) -> int:
-        return min(max(round(seconds / self.step), 1), _MOST_SLOTS)
+        return min(max(round(seconds / self.slot_seconds), 1), _MOST_SLOTS)
 
     def forecast(
         self,
         outlook_of: Callable[[int], Outlook],
         sends: BoolArray,
-        chain: Chain,
-        changes: bool,
+        relays: Relays,
         risks: Array,
+        *,
+        outage_in_reach: bool,
     ) -> list[tuple[LastingAge, ...]]:
         """Return each link's entries, at its own risk.
 
         ``outlook_of`` gives the outlook for a number of slots, and ``sends`` is the plan, whose
-        cycle is taken to go on. ``changes`` says whether an announced outage lies within reach.
+        cycle is taken to go on. With no announced outage in reach, one entry holds for ever.
         """
-        cycle, first, oldest = cycle_of(sends), self._slots(_FIRST_LEAD), self._slots(OLDEST)
-        block = len(cycle) * -(-self.refresh // len(cycle))
+        cycle = _cycle_of(sends)
+        first = self._slots(_FIRST_LEAD)
+        oldest = self._slots(OLDEST)
+        block = len(cycle) * math.ceil(self.refresh / len(cycle))
         merged = 1  # Blocks in the first entry: enough for the longest silence to occur in them.
         while True:
-            blocks = max(merged, (self.reach - first) // block * changes)
+            blocks = max(merged, (self.reach - first) // block) if outage_in_reach else merged
             slots = first + blocks * block
             planned = np.vstack([sends, np.resize(cycle, (slots, sends.shape[1]))])[:slots]
-            relays = np.zeros_like(planned)
-            passes_on = chain.upstream >= 0
-            relays[:, chain.upstream[passes_on]] = planned[:, passes_on]
+            relayed = np.zeros_like(planned)
+            passes_on = relays.upstream >= 0
+            relayed[:, relays.upstream[passes_on]] = planned[:, passes_on]
             # A packet is passed on only once it has arrived.
-            relays = np.roll(relays, -self.delay, axis=0)
-            highest, mean = age_tails(
+            relayed = np.roll(relayed, -self.delay, axis=0)
+            highest, mean = _age_tails(
                 outlook_of(slots),
                 planned,
-                first,
-                block,
-                relays,
-                risks.min() * _NEGLIGIBLE,
-                self.jitter,
+                relayed,
+                first=first,
+                block=block,
+                least=risks.min() * _NEGLIGIBLE,
+                jitter=self.jitter,
             )
-            longest = int((highest > risks[:, None]).sum(axis=2).max())
+            longest = int(np.count_nonzero(highest > risks[:, None], axis=2).max())
             if longest > first and first < oldest:
                 first = oldest
             elif merged * block < 2 * min(longest, oldest):
-                merged = -(-2 * longest // block)
+                merged = math.ceil(2 * longest / block)
             else:
                 break
         tails = [(highest[:merged].max(axis=0), mean[:merged].mean(axis=0))]
         tails += zip(highest[merged:], mean[merged:], strict=True)
-        return self._entries(tails, chain, risks, first + (merged - 1) * block, block)
+        leads = [0, *range(first + merged * block, slots, block)]
+        return self._entries(leads, tails, relays, risks)
 
     def _entries(
-        self, tails: list[tuple[Array, Array]], chain: Chain, risks: Array, start: int, block: int
+        self, leads: list[int], tails: list[tuple[Array, Array]], relays: Relays, risks: Array
     ) -> list[tuple[LastingAge, ...]]:
-        depth = np.ones(len(chain.order), np.int64)
-        for link in chain.order[chain.upstream[chain.order] >= 0]:
-            depth[link] += depth[chain.upstream[link]]
-        delays = self.delay * np.column_stack([np.ones_like(depth), depth, depth - 1])
-        entries: list[list[LastingAge]] = [[] for _ in depth]
+        """Return, by link, an entry for each of the ``leads`` at which its ages change."""
+        hops = relays.summed(np.ones(len(risks))).astype(np.int64)
+        delays = self.delay * np.column_stack([np.ones_like(hops), hops, hops - 1])
+        entries: list[list[LastingAge]] = [[] for _ in hops]
         for index, (highest, mean) in enumerate(tails):
             if index and all(map(np.allclose, tails[index - 1], (highest, mean))):
                 continue
-            rows = (chain_ages(highest, mean, chain, risks) + delays).tolist()
+            rows = (_relayed_ages(highest, mean, relays, risks) + delays).tolist()
             for own, row in zip(entries, rows, strict=True):
                 if not own or [*own[-1][1:]] != row:
-                    own.append(LastingAge(index and start + index * block, *row))
+                    own.append(LastingAge(leads[index], *row))
         return [*map(tuple, entries)]

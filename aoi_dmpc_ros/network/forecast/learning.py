@@ -12,7 +12,7 @@ that has best predicted its outcomes before seeing them.
 
 import numpy as np
 
-from aoi_dmpc_ros.signals import Array, BoolArray
+from aoi_dmpc_ros.signals.common import Array, BoolArray
 
 _FIRST_GUESSES = ((0.9,), (0.95, 0.1), (0.98, 0.6, 0.05), (0.99, 0.8, 0.4, 0.02))
 """``q`` of each chain, before any outcome."""
@@ -47,7 +47,9 @@ class Learner:
 
     def __init__(self, links: int, memory: int) -> None:
         """Keep the counts of at most the last ``memory`` slots."""
-        self._prior, self.slots = _prior(), 0
+        self._prior = _prior()
+        self.slots = 0
+        """How many slots it has learned from."""
         self._blocks = min(_BLOCKS, memory)
         self._block = memory // self._blocks
         self._sigma = np.zeros((_STATES, links, _STATES))
@@ -68,24 +70,28 @@ class Learner:
         A link shows a delivery with the chance ``exposure * q``. So ``exposure`` is 0 if nothing
         was sent, and below 1 if a packet that got through may not have been seen yet.
         """
-        block, first = divmod(self.slots, self._block)
-        block, self.slots = block % self._blocks, self.slots + 1
-        if not first:
+        block = self.slots // self._block % self._blocks
+        if self.slots % self._block == 0:
             self._rho[:, :, block] = self._scores[:, :, block] = 0.0
-        success, tried = self._success, (exposure > 0.0)[:, None]
-        seen, shown = tried & delivered[:, None], exposure[:, None] * success
+        self.slots += 1
+        success = self._success
+        tried = (exposure > 0.0)[:, None]
+        seen = tried & delivered[:, None]
+        shown = exposure[:, None] * success
         likelihood = np.where(seen, shown, 1.0 - shown)
         chance = (self._sigma * likelihood).sum(axis=2)
         self._scores[:, :, block] += np.log(chance)
-        step = (likelihood / chance[..., None])[..., None] * self._transition
-        moves = self._sigma[..., None] * step
+        update = (likelihood / chance[..., None])[..., None] * self._transition
+        moves = self._sigma[..., None] * update
         through = np.where(seen, 1.0, (success - shown) / (1.0 - shown))
-        rho = (self._rho.reshape(*chance.shape, -1, _STATES) @ step).reshape(self._rho.shape)
-        newest, states = rho[:, :, block], np.arange(_STATES)
+        rho = (self._rho.reshape(*chance.shape, -1, _STATES) @ update).reshape(self._rho.shape)
+        newest = rho[:, :, block]
+        states = np.arange(_STATES)
         newest[..., states, states] += moves
-        newest[..., -2, :] += (tried * through)[..., None] * moves
-        newest[..., -1, :] += (tried * (1.0 - through))[..., None] * moves
-        self._rho, self._sigma = rho, moves.sum(axis=2)
+        newest[..., -2, :] += np.where(tried, through, 0.0)[..., None] * moves
+        newest[..., -1, :] += np.where(tried, 1.0 - through, 0.0)[..., None] * moves
+        self._rho = rho
+        self._sigma = moves.sum(axis=2)
         self._maximise()
 
     def _maximise(self) -> None:

@@ -8,9 +8,10 @@ from itertools import combinations, islice
 import numpy as np
 
 from aoi_dmpc_ros.network.scheduling.independent_sets import SearchTooLong, maximal_sets
-from aoi_dmpc_ros.signals import Array, IntArray
+from aoi_dmpc_ros.signals.common import Array, IntArray
 
 _MOST_LISTED = 5000
+"""Up to this many sets, the best is found by trying all, in well under a millisecond."""
 
 
 @dataclass(frozen=True)

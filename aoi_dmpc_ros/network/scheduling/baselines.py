@@ -37,16 +37,15 @@ class Myopic(Scheduler):
 
     def plan(self, problem: SlotProblem) -> Slots:
         """Return the senders of each open slot."""
-        outlook, slots = problem.outlook, list(problem.fixed)
+        outlook = problem.outlook
+        slots = list(problem.fixed)
         mu = outlook.belief * outlook.ages[:, None]
         for slot, success in enumerate(outlook.success):
             if slot == len(slots):
                 score = mu.sum(axis=1)
                 if self.max_weight:
-                    score = (
-                        score * (score + 2.0) * (outlook.distribution[slot] * success).sum(axis=1)
-                    )
+                    chance = (outlook.distribution[slot] * success).sum(axis=1)
+                    score = score * (score + 2.0) * chance
                 slots.append(problem.admissible.best(score @ problem.by_sender))
-            kept = mu * (1.0 - problem.link_use([slots[slot]]).T * success)
-            mu = (kept[:, None] @ outlook.transition)[:, 0] + outlook.distribution[slot + 1]
+            mu = outlook.moments_after(slot, mu, problem.link_use([slots[slot]])[0])
         return slots[len(problem.fixed) :]

@@ -6,7 +6,7 @@ import numpy as np
 
 from aoi_dmpc_ros.network.forecast.ages import Outlook, age_moments, expected_ages
 from aoi_dmpc_ros.network.scheduling.scheduler import Scheduler, SlotProblem, Slots
-from aoi_dmpc_ros.signals import Array, BoolArray
+from aoi_dmpc_ros.signals.common import Array, BoolArray
 
 
 def _worth(outlook: Outlook, failure: Array) -> Array:
@@ -65,14 +65,15 @@ def _fill_in_time_order(problem: SlotProblem) -> Slots:
 
     :func:`_worth` depends only on later slots, which are still unused, so it is computed once.
     """
-    outlook, slots = problem.outlook, list(problem.fixed)
+    outlook = problem.outlook
+    slots = list(problem.fixed)
     sends = problem.link_use(slots + [frozenset()] * (problem.horizon - len(slots)))
     failure = outlook.failure(sends)
-    worth, mu = _worth(outlook, failure), age_moments(outlook, failure)[len(slots)]
+    worth = _worth(outlook, failure)
+    mu = age_moments(outlook, failure)[len(slots)]
     for slot in range(len(slots), problem.horizon):
         slots.append(problem.admissible.best((mu * worth[slot]).sum(axis=1) @ problem.by_sender))
-        lost = mu * (1.0 - problem.link_use(slots[-1:]).T * outlook.success[slot])
-        mu = outlook.distribution[slot + 1] + (lost[:, None] @ outlook.transition)[:, 0]
+        mu = outlook.moments_after(slot, mu, problem.link_use(slots[-1:])[0])
     return slots
 
 
@@ -90,10 +91,8 @@ class Greedy(Scheduler):
 
     def plan(self, problem: SlotProblem) -> Slots:
         """Return the senders of each open slot."""
-        outlook, fixed = (
-            problem.outlook if self.exact else relaxed(problem.outlook),
-            len(problem.fixed),
-        )
+        outlook = problem.outlook if self.exact else relaxed(problem.outlook)
+        fixed = len(problem.fixed)
         slots = _fill_best_first(problem, outlook)
         if self.exact and problem.horizon - fixed > 1:
             other = _fill_in_time_order(problem)

@@ -7,8 +7,10 @@ from collections.abc import Iterator, Mapping
 
 from aoi_dmpc_ros.errors import InputError
 
-_FIRST_EFFORT, _EFFORT_PER_SET = 5_000_000, 1_000
-"""How many senders the search may look at: in any case, and more for each set that it finds."""
+_FIRST_EFFORT = 5_000_000
+"""How many senders the search may look at in any case, which takes seconds."""
+_EFFORT_PER_SET = 1_000
+"""Each set that it finds earns it this many more, so that only a fruitless search is stopped."""
 
 
 class SearchTooLong(InputError):
@@ -22,7 +24,11 @@ def _bits(members: int) -> Iterator[int]:
 
 
 def _may_hold(wanted: int, left: int, against: list[int]) -> bool:
-    """Return False if ``left`` splits into fewer than ``wanted`` groups that each give one sender."""
+    """Return whether the senders ``left`` may include ``wanted`` that do not interfere.
+
+    A group in which all interfere with each other can give only one. So if fewer such groups than
+    ``wanted`` cover them all, the answer is no.
+    """
     if left.bit_count() < wanted:
         return False
     for _ in range(wanted):
@@ -61,6 +67,7 @@ def maximal_sets(
             or _may_hold(most - len(chosen), left, against)
         ):
             place = next(_bits(left))
-            rest, free = left & (left - 1), ~against[place]
+            rest = left & (left - 1)
+            free = ~against[place]
             pending.append((chosen, rest, passed | 1 << place))
             pending.append(((*chosen, order[place]), rest & free, passed & free))

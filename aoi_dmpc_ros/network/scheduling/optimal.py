@@ -8,6 +8,7 @@ from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.network.scheduling.scheduler import Scheduler, SlotProblem, Slots
 
 MOST_SCHEDULES = 200_000
+"""The search runs at every step, and this many take a good part of one."""
 MOST_NUMBERS = 40_000_000
 """The search holds a number for each schedule, link and state of the link's chain."""
 
@@ -17,7 +18,8 @@ class Optimal(Scheduler):
 
     def plan(self, problem: SlotProblem) -> Slots:
         """Return the senders of each open slot."""
-        outlook, count = problem.outlook, problem.horizon - len(problem.fixed)
+        outlook = problem.outlook
+        count = problem.horizon - len(problem.fixed)
         no_gains = np.zeros(problem.senders.max() + 1)
         most = min(MOST_SCHEDULES, MOST_NUMBERS // outlook.belief.size)
         options = list(islice(problem.admissible.ranked(no_gains), most + 1))
@@ -30,7 +32,8 @@ class Optimal(Scheduler):
         choices = [problem.link_use([slot]) for slot in problem.fixed]
         choices += [problem.link_use(options)] * count
         # By link, schedule so far and chain state, as in `age_moments`.
-        mu, cost = (outlook.belief * outlook.ages[:, None])[:, None], np.zeros(1)
+        mu = (outlook.belief * outlook.ages[:, None])[:, None]
+        cost = np.zeros(1)
         for slot, sends in enumerate(choices):
             kept = 1.0 - sends.T[:, :, None] * outlook.success[slot][:, None]
             mu = (mu[:, :, None] * kept[:, None]).reshape(len(mu), -1, mu.shape[2])

@@ -9,7 +9,7 @@ import numpy as np
 
 from aoi_dmpc_ros.network.forecast.ages import Outlook
 from aoi_dmpc_ros.network.scheduling.admissible import Admissible
-from aoi_dmpc_ros.signals import Array, BoolArray, IntArray
+from aoi_dmpc_ros.signals.common import Array, BoolArray, IntArray
 
 Slots = list[frozenset[int]]
 
@@ -46,14 +46,15 @@ class SlotProblem:
 
         Its shape is (links, highest sender + 1), so that a vehicle's number is its column.
         """
-        return self.weights[:, None] * (self.senders[:, None] == np.arange(self.senders.max() + 1))
+        is_sender = self.senders[:, None] == np.arange(self.senders.max() + 1)
+        return np.where(is_sender, self.weights[:, None], 0.0)
 
     def link_use(self, slots: Slots) -> BoolArray:
         """Return ``v``, shape (slots, links): whether each link's sender broadcasts in each slot."""
         active = np.zeros((len(slots), self.senders.max(initial=0) + 1), dtype=bool)
-        active[
-            [n for n, chosen in enumerate(slots) for _ in chosen], [s for c in slots for s in c]
-        ] = True
+        rows = [row for row, chosen in enumerate(slots) for _ in chosen]
+        columns = [sender for chosen in slots for sender in chosen]
+        active[rows, columns] = True
         return active[:, self.senders]
 
 

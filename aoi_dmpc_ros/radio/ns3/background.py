@@ -20,7 +20,8 @@ class Background:
 
     def __init__(self, per_km: float, beacons_hz: float, length: float, seed: int) -> None:
         self.count = round(per_km * length / 1000.0)
-        self._spacing, self._period = 1000.0 / (per_km or 1.0), 1.0 / beacons_hz
+        self._spacing = 1000.0 / (per_km or 1.0)
+        self._period = 1.0 / beacons_hz
         self._rng = np.random.default_rng([seed, 3])
         self._due = self._period * self._rng.random(self.count)
 

@@ -17,11 +17,14 @@ class Ns3Medium(Medium):
     """The vehicles are the engine's first stations. The background travels with them."""
 
     def __init__(
-        self, pairs: tuple[Link, ...], step: float, engine: Engine, background: Background
+        self, pairs: tuple[Link, ...], slot_seconds: float, engine: Engine, background: Background
     ) -> None:
-        self.states, self.latest = np.zeros(len(pairs), np.int64), math.ceil(LATEST / step)
+        self.states = np.zeros(len(pairs), np.int64)
+        self.latest = math.ceil(LATEST / slot_seconds)
         self._links = {(pair.sender - 1, pair.receiver - 1): n for n, pair in enumerate(pairs)}
-        self._step, self._engine, self._background = step, engine, background
+        self._slot_seconds = slot_seconds
+        self._engine = engine
+        self._background = background
 
     def carry(self, slot: Slot) -> IntArray:
         """Spread the senders evenly over the slot, by their numbers, and simulate it.
@@ -31,11 +34,11 @@ class Ns3Medium(Medium):
         along = np.array([state[0] for state in slot.truth.states[: self._engine.watched]])
         ours = np.column_stack([along, np.zeros(len(along))])
         others = self._background.places((along.min() + along.max()) / 2.0)
-        offsets = np.linspace(0.0, self._step, len(slot.senders), endpoint=False)
+        offsets = np.linspace(0.0, self._slot_seconds, len(slot.senders), endpoint=False)
         turns = np.column_stack([np.array(sorted(slot.senders)) - 1, offsets])
-        beacons = self._background.beacons(self._step) + np.array([len(ours), 0.0])
+        beacons = self._background.beacons(self._slot_seconds) + np.array([len(ours), 0.0])
         receptions, self.load = self._engine.run(
-            self._step, np.vstack([ours, others]), np.vstack([turns, beacons])
+            self._slot_seconds, np.vstack([ours, others]), np.vstack([turns, beacons])
         )
         stamps = np.full(len(self.states), -1)
         for sender, receiver, sent in receptions.tolist():

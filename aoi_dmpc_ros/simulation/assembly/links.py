@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from aoi_dmpc_ros.errors import InputError
-from aoi_dmpc_ros.radio.links import Links
+from aoi_dmpc_ros.links.model import Links
+from aoi_dmpc_ros.links.reach import Reach
 from aoi_dmpc_ros.radio.medium import Chains, Medium, Replay
 from aoi_dmpc_ros.radio.ns3.background import Background, audible_range
 from aoi_dmpc_ros.radio.ns3.engine import Engine, Transmitter
 from aoi_dmpc_ros.radio.ns3.medium import Ns3Medium
-from aoi_dmpc_ros.radio.reach import Reach
 from aoi_dmpc_ros.readers.distance_table import read_distance_table
 from aoi_dmpc_ros.readers.link_log import read_link_log
 from aoi_dmpc_ros.scenario.fields import MAX_STEPS, first_step, spread

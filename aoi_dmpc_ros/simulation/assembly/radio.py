@@ -4,17 +4,17 @@ from typing import Any
 
 from aoi_dmpc_ros.control.age_rule import AgeRule
 from aoi_dmpc_ros.errors import DesignError, InputError
-from aoi_dmpc_ros.network.chain import Platoon
+from aoi_dmpc_ros.links.outages import Coverage, Outage
 from aoi_dmpc_ros.network.controller import NetworkController, Planning
+from aoi_dmpc_ros.network.relays import Platoon
 from aoi_dmpc_ros.network.scheduling.admissible import Admissible
 from aoi_dmpc_ros.network.scheduling.baselines import Myopic, RoundRobin
-from aoi_dmpc_ros.network.scheduling.chain import ChainSweep, sweep
+from aoi_dmpc_ros.network.scheduling.cascade import Cascade, cascade
 from aoi_dmpc_ros.network.scheduling.greedy import Greedy
-from aoi_dmpc_ros.network.scheduling.guard import least_guaranteed_age
+from aoi_dmpc_ros.network.scheduling.max_age import least_guaranteed_age
 from aoi_dmpc_ros.network.scheduling.optimal import Optimal
 from aoi_dmpc_ros.network.scheduling.scheduler import Scheduler
 from aoi_dmpc_ros.radio.channel import Channel
-from aoi_dmpc_ros.radio.links import Coverage, Outage
 from aoi_dmpc_ros.scenario.fields import MAX_STEPS, first_step, spread
 from aoi_dmpc_ros.scenario.memo import once_per_scenario
 from aoi_dmpc_ros.scenario.plugins import load_plugin
@@ -22,6 +22,7 @@ from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.simulation.assembly.links import build_links, build_medium, occasional_links
 
 _DEFAULT_WORST_AGE = 10
+"""In steps. The documented default of ``controller.worst_case_age`` where no age is guaranteed."""
 _SCHEDULERS: dict[str, Scheduler] = {
     "greedy": Greedy(),
     "greedy_relaxed": Greedy(exact=False),
@@ -33,7 +34,8 @@ _SCHEDULERS: dict[str, Scheduler] = {
 
 
 def _admissible(scenario: Scenario) -> Admissible:
-    network, senders = scenario.network, tuple(sorted({link.sender for link in scenario.links}))
+    network = scenario.network
+    senders = tuple(sorted({link.sender for link in scenario.links}))
     return Admissible(
         senders,
         len(senders) if network.senders_per_slot == "all" else network.senders_per_slot,
@@ -42,7 +44,7 @@ def _admissible(scenario: Scenario) -> Admissible:
     )
 
 
-def _coverage(scenario: Scenario, only_announced: bool) -> Coverage:
+def _coverage(scenario: Scenario, *, only_announced: bool) -> Coverage:
     outages = [
         Outage(
             first_step(outage.start, scenario.step),
@@ -66,35 +68,44 @@ def guaranteed_age(scenario: Scenario) -> int | None:
 @once_per_scenario
 def age_rule(scenario: Scenario) -> AgeRule:
     """Return how the controllers read forecasts."""
-    guaranteed, controller = guaranteed_age(scenario), scenario.controller
+    guaranteed = guaranteed_age(scenario)
+    controller = scenario.controller
     bound = controller.worst_case_age or guaranteed or _DEFAULT_WORST_AGE
-    return AgeRule(controller.ages, bound, guaranteed is not None and guaranteed <= bound)
+    return AgeRule(
+        controller.ages, bound, guaranteed=guaranteed is not None and guaranteed <= bound
+    )
 
 
 def build_channel(scenario: Scenario) -> Channel[Any]:
     """Return the simulated radio."""
-    links, coverage = build_links(scenario), _coverage(scenario, only_announced=False)
+    links = build_links(scenario)
+    coverage = _coverage(scenario, only_announced=False)
     return Channel(links, build_medium(scenario, links), coverage, scenario.seed)
 
 
 def build_network_controller(scenario: Scenario) -> NetworkController:
     """Return the network controller, which knows only the announced outages."""
-    network, announced = scenario.network, _coverage(scenario, only_announced=True)
-    links, admissible, platoon = build_links(scenario), _admissible(scenario), None
+    network = scenario.network
+    announced = _coverage(scenario, only_announced=True)
+    links = build_links(scenario)
+    admissible = _admissible(scenario)
+    platoon = None
     if network.max_age is not None and links.period > 1:
         raise InputError("network.max_age: cannot be guaranteed with a network.period above step")
     horizon = forecast_slots = network.horizon or scenario.controller.horizon
     if "safe_mpc" in scenario.kinds:
-        promising = [scenario.promises(number) for number in range(1, scenario.count + 1)]
-        platoon = Platoon(scenario.step, scenario.controller.min_gap, promising)
+        relaying = [scenario.promises(number) for number in range(1, scenario.count + 1)]
+        platoon = Platoon(scenario.step, scenario.controller.min_gap, relaying)
         if network.horizon is None or links.period > 1:
             # The forecasts repeat the plan's cycle, so the plan must show it.
-            cycle = sweep([*admissible.senders], admissible, links.period, links.delay)
+            cycle = cascade(
+                [*admissible.senders], admissible, period=links.period, delay=links.delay
+            )
             horizon = max(horizon, 2 * len(cycle))
     scheduler = _SCHEDULERS.get(network.scheduler)
     if network.scheduler == "chain" or (admissible.unlimited and scheduler is not None):
         # With room for all, only the phases within the period are left to choose.
-        scheduler = ChainSweep(links.period, links.delay)
+        scheduler = Cascade(period=links.period, delay=links.delay)
     if scheduler is None:
         plugin: Any = load_plugin("network.scheduler", network.scheduler, Scheduler)
         scheduler = plugin(scenario)
@@ -102,10 +113,10 @@ def build_network_controller(scenario: Scenario) -> NetworkController:
         scheduler,
         admissible,
         horizon,
-        network.forecast_risk,
-        network.committed,
-        network.max_age,
-        None if horizon == forecast_slots else forecast_slots,
+        risk=network.forecast_risk,
+        committed=network.committed,
+        max_age=network.max_age,
+        forecast_slots=None if horizon == forecast_slots else forecast_slots,
         plugged_in=":" in network.scheduler,
     )
     occasional = occasional_links(scenario)

@@ -152,7 +152,9 @@ def test_the_belief_is_the_posterior_over_all_paths():
     outcomes, belief = [True, False, None, False, True], np.array([[1.0, 0.0]])
     for outcome in outcomes:
         sent, delivered = np.array([outcome is not None]), np.array([bool(outcome)])
-        belief = update_belief(belief, success[None], transition[None], sent, delivered, False)
+        belief = update_belief(
+            belief, success[None], transition[None], sent, delivered, shared=False
+        )
     joint = np.zeros(2)
     for path in ((0, *rest) for rest in itertools.product((0, 1), repeat=5)):
         seen = [

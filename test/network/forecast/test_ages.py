@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from aoi_dmpc_ros.network.forecast.ages import Outlook, expected_ages, forecast_ages
+from aoi_dmpc_ros.network.forecast.ages import Outlook, expected_ages, forecast_ages, silences
 from aoi_dmpc_ros.network.scheduling.greedy import sending_gains
 
-REFERENCE = Path(__file__).resolve().parents[1] / "reference" / "aoi.json"
+REFERENCE = Path(__file__).resolve().parents[2] / "reference" / "aoi.json"
 
 
 def one_link(success, transition, state, age, slots):
@@ -74,6 +74,28 @@ def test_random_links_against_enumeration(seed):
             for law in laws
         ]
         assert forecast_ages(outlook, sends[:, None], risk)[:, 0].tolist() == quantiles
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_silences_under_jitter_against_enumeration(seed):
+    """Each packet is lost, or arrives after 0, 1 or 2 further slots."""
+    success, transition, state, age, sends = random_link(np.random.default_rng(seed), 4)
+    tails = np.zeros((4, 4))  # By n - 1, then by slot.
+    for later in itertools.product(range(len(success)), repeat=3):
+        path = (state, *later)
+        chance_of_path = np.prod([transition[a][b] for a, b in itertools.pairwise(path)])
+        for waits in itertools.product((0, 1, 2, np.inf), repeat=4):
+            luck = np.where(np.isinf(waits), 1 - success[[*path]], success[[*path]] / 3)
+            arrivals = np.where(sends, np.arange(4) + waits, np.inf)
+            for oldest, slot in itertools.combinations_with_replacement(range(4), 2):
+                if arrivals[oldest : slot + 1].min() > slot:
+                    tails[slot - oldest, slot] += chance_of_path * luck.prod()
+    outlook = one_link(success, transition, state, age, 4)
+    for first in range(4):
+        found = list(silences(outlook, sends[:, None], 2, first))
+        assert len(found) == 4
+        for n, chances in enumerate(found):
+            assert chances[0] == pytest.approx(tails[n, max(n, first) :])
 
 
 @pytest.mark.parametrize("seed", range(10))

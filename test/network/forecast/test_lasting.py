@@ -10,6 +10,7 @@ from scipy.stats import nbinom
 from aoi_dmpc_ros import api
 from aoi_dmpc_ros.simulation.assembly.radio import build_channel, build_network_controller
 from aoi_dmpc_ros.simulation.assembly.world import build_plant
+from aoi_dmpc_ros.simulation.reports import fleet_report
 
 
 def radio(name, keys, steps=1):
@@ -21,7 +22,7 @@ def radio(name, keys, steps=1):
     news, ages, slots = dict.fromkeys(range(1, count + 1), -1), [], []
     for step in range(steps):
         truth, news[1] = replace(truth, step=step), step
-        schedule = network.step(channel.report, truth)
+        schedule = network.step(channel.report, fleet_report(truth))
         ages.append([step - news[n] for n in range(2, count + 1)])
         slots.append(sorted(schedule.senders))
         news.update(channel.transmit({n: news[n] for n in schedule.senders}, truth))
@@ -59,7 +60,7 @@ def test_the_forecast_is_the_quantile_of_a_simulated_radio(per_slot):
 
 
 @pytest.mark.parametrize(("count", "per_slot", "first"), [(8, 1, 7), (8, 2, 4), (40, 1, 39)])
-def test_a_sweep_costs_each_further_vehicle_one_step(count, per_slot, first):
+def test_a_cascade_costs_each_further_vehicle_one_step(count, per_slot, first):
     keys = {"vehicles.count": count, "network.senders_per_slot": per_slot}
     lasting, ages, _ = radio("one_slot", keys, 3 * count)
     assert chain_ages(lasting) == ages[2 * count :].max(axis=0).tolist()

@@ -11,6 +11,7 @@ from aoi_dmpc_ros.readers.distance_table import read_distance_table
 from aoi_dmpc_ros.scenario.digest import scenario_digest
 from aoi_dmpc_ros.simulation.assembly.radio import build_channel, build_network_controller
 from aoi_dmpc_ros.simulation.loop import Loop
+from aoi_dmpc_ros.simulation.reports import fleet_report
 
 CURVE = [[100, 1.0], [300, 0.0]]
 
@@ -37,7 +38,7 @@ def test_forecasts_use_the_expected_distance(speed, age):
     # From 50 m at 50 m/s it is 200 m after 3 s. There 0.5 ** 7 is the first power under 1 %.
     scenario = row_of(1, {"by_distance": CURVE}, "safe_mpc", horizon=50)
     report, truth = build_channel(scenario).report, apart(scenario, 50.0, speed)
-    forecast = build_network_controller(scenario).step(report, truth).forecasts[2][1]
+    forecast = build_network_controller(scenario).step(report, fleet_report(truth)).forecasts[2][1]
     assert (forecast.ahead[0], forecast.ahead[-1], forecast.lasting[0].link) == (1, age, age)
 
 

@@ -31,22 +31,37 @@ class Lookout:
             for name, known in neighbours.items()
         }
         """Each neighbour's envelope, from its newest packet."""
+        self._promised: dict[int, Path] = {}
+        """Each neighbour's furthest promise. The backup may rest on it after newer packets have come."""
+        self._last_reading: Reading | None = None
         self.reading: Reading | None = None
         self.predecessor: Envelopes = []
-        """The predecessor's envelopes, hidden or not; none if there is no predecessor."""
+        """The predecessor's envelopes, hidden or not, the radioed one first. Empty with none."""
         self.is_let_down = False
         """Whether it has broken a promise that the backup may rest on."""
         self.stranger: Stranger | None = None
+        self.out_of_sight: Envelopes = []
+        """For the first vehicle, a stranger that stands just beyond the sensor's range."""
         self.is_blind = False
         """Whether there may be a stranger of which the sensor has given no reading yet."""
 
     def receive(self, packet: Packet) -> None:
         """Take a neighbour's packet."""
+        settings = self._settings
         sender = packet.sender
-        self.radioed[sender] = packet_envelope(self._bodies[sender], packet, self._settings)
-        if packet.broken_promises > self._broken_promises[sender]:
-            self.is_let_down = True
+        body = self._bodies[sender]
+        envelope = self.radioed[sender] = packet_envelope(body, packet, settings)
+        if settings.stranger_brake is None:  # Only a stranger makes a vehicle break a promise.
+            return
+        # A sender that restarts forgets its count, so its position is watched too.
+        rear = packet.state.item(0) - body.length + settings.errors.position
+        admits = packet.broken_promises > self._broken_promises[sender]
+        if admits or _is_behind(self._promised.get(sender), packet.step * settings.period, rear):
+            self._let_down_by(sender)
         self._broken_promises[sender] = packet.broken_promises
+        furthest = self._promised.get(sender, envelope)
+        if packet.promised_path is not None and envelope[-1].position >= furthest[-1].position:
+            self._promised[sender] = envelope
 
     def observe(self, measurement: Measurement) -> None:
         """Take a step's measurement."""
@@ -55,7 +70,9 @@ class Lookout:
             self.reading = self._observer.read(measurement, self._bodies[name] if name else None)
         self.predecessor = self._envelopes_of(name, measurement.stranger != 0) if name else []
         if (hardest := self._settings.stranger_brake) is not None:
-            self._watch_strangers(measurement, hardest)
+            self._watch_stranger(measurement.stranger, hardest)
+            if not name and self._settings.max_range < math.inf:
+                self._watch_edge()
 
     def _envelopes_of(self, name: int, is_hidden: bool) -> Envelopes:
         radioed = self.radioed[name]
@@ -65,34 +82,40 @@ class Lookout:
         if is_hidden:  # It is at least ahead of the stranger, and may be standing there.
             return [radioed, standing(reading.least[0], reading.time)]
         sensed = reading.envelope(self._bodies[name], self._settings)
-        # Only a stranger makes a vehicle break a promise.
-        if self._settings.stranger_brake is not None and self._refutes(reading, radioed):
-            self.radioed[name] = reading.kept().envelope(self._bodies[name], self._settings)
-            self.is_let_down = True
-            return [sensed]
+        if self._settings.stranger_brake is not None and (
+            _is_behind(radioed, reading.time, reading.at_most)
+            or _is_behind(self._promised.get(name), reading.time, reading.at_most)
+        ):
+            radioed = reading.kept().envelope(self._bodies[name], self._settings)
+            self.radioed[name] = radioed
+            self._let_down_by(name)
         return [radioed, sensed]
 
-    def _refutes(self, reading: Reading, envelope: Path) -> bool:
-        """Return whether the sensor has the predecessor behind an envelope."""
-        if reading.is_empty or reading.time < envelope[0].start:
-            return False
-        errors = self._settings.errors
-        own_way_error = 2.0 * errors.position + errors.speed * self._settings.period
-        noise = errors.range + errors.position + self._settings.sensor_delay * own_way_error
-        promised = piece_at(envelope, reading.time).at(reading.time)[0]
-        return reading.position < promised - noise - _CLEARLY_BEHIND
+    def _let_down_by(self, name: int) -> None:
+        self._promised.pop(name, None)
+        self.is_let_down = True
 
-    def _watch_strangers(self, measurement: Measurement, hardest: float) -> None:
-        number = measurement.stranger
-        watches_edge = not measurement.ahead and self._settings.max_range < math.inf
-        if not (number or watches_edge):
-            self.stranger = None
-            self.is_blind = False
-            return
+    def _watch_stranger(self, number: int, hardest: float) -> None:
         if self.stranger is not None and self.stranger.number != number:
             self.stranger = None
-        if self.stranger is None and self.reading is not None:
+        if number and self.stranger is None and self.reading is not None:
             self.stranger = Stranger(number, self.reading, self._settings, hardest)
-        self.is_blind = self.stranger is None
         if self.stranger is not None:
             self.stranger.observe(self.reading)
+        self.is_blind = number != 0 and self.stranger is None
+
+    def _watch_edge(self) -> None:
+        """Keep the edge in mind behind a stranger too, which may leave or draw away."""
+        last = self.reading or self._last_reading
+        if last is None:
+            self.is_blind = True
+        else:
+            self.out_of_sight = [standing(last.edge, last.time)]
+            self._last_reading = last.kept()
+
+
+def _is_behind(envelope: Path | None, time: float, at_most: float) -> bool:
+    """Return whether a rear bumper that was at most so far at a time refutes an envelope."""
+    if envelope is None or time < envelope[0].start:
+        return False
+    return at_most < piece_at(envelope, time).at(time)[0] - _CLEARLY_BEHIND

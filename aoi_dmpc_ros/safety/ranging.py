@@ -45,15 +45,21 @@ def least_accel(
 
 
 class Reading(NamedTuple):
-    """The rear bumper of the nearest vehicle, or the edge of the sensor's range, at some time."""
+    """The rear bumper of the nearest vehicle, or the edge of the sensor's range, at some time.
+
+    Lower bounds count from the own foremost position. The own error then shifts them and the own
+    path alike, and drops out. So they hold only in the step that the reading came in.
+    """
 
     time: float
     is_empty: bool
     least: State
-    """A lower bound, counted from the own foremost position. The own error then shifts this and
-    the own path alike, and drops out. So it holds only in the step that the reading came in."""
-    surely_at: float
-    """A lower bound on the position that holds in later steps too."""
+    edge: float
+    """A lower bound on where the sensor's range ends."""
+    own_error: float
+    """By how much the lower bounds must move back to hold in later steps."""
+    at_most: float
+    """An upper bound on the position."""
     position: float
     speed: float
     """The best guess."""
@@ -61,7 +67,7 @@ class Reading(NamedTuple):
     def envelope(self, front: Body, settings: ShieldSettings) -> Path:
         """Return the envelope of the vehicle that was seen. Out of sight, it may be standing."""
         if self.is_empty:
-            return standing(self.least[0], self.time)
+            return standing(self.edge, self.time)
         bias = -settings.errors.model
         return braking_path(
             front, self.least, None, time=self.time, period=settings.period, bias=bias
@@ -69,7 +75,19 @@ class Reading(NamedTuple):
 
     def kept(self) -> "Reading":
         """Return the reading as later steps may use it."""
-        return self._replace(least=(self.surely_at, self.least[1], self.least[2]))
+        position, speed, accel = self.least
+        least = position - self.own_error, speed, accel
+        return self._replace(least=least, edge=self.edge - self.own_error, own_error=0.0)
+
+
+class _OwnStep(NamedTuple):
+    """Bounds on the own motion at the start of a step."""
+
+    total_way: float
+    """A running total of the most that was covered."""
+    foremost: float
+    slowest: float
+    fastest: float
 
 
 class RangeObserver:
@@ -79,8 +97,7 @@ class RangeObserver:
         self._own = own
         self._settings = settings
         self._spans = spans(settings.period)
-        self._own_past: deque[tuple[float, float, float]] = deque(maxlen=settings.sensor_delay + 1)
-        """By step: a total of the most that was covered, and the least and the most speed."""
+        self._own_past: deque[_OwnStep] = deque(maxlen=settings.sensor_delay + 1)
         self._speeds: list[tuple[float, float]] = []
         """By step, the least and the most speed of the predecessor."""
         self._predecessor = 0
@@ -99,35 +116,33 @@ class RangeObserver:
         self._predecessor = measurement.ahead
         if math.isnan(gap) or len(self._own_past) <= settings.sensor_delay:
             return None
-        total, slowest, fastest = self._own_past[0]
-        since = self._own_past[-1][0] - total
-        time = (measurement.step - settings.sensor_delay) * settings.period
-        width = own.high[0] - own.low[0]
-        if gap == math.inf:
-            edge = own.high[0] - since + settings.max_range
-            if edge == math.inf:
-                return None
-            return Reading(
-                time=time,
-                is_empty=True,
-                least=(edge, 0.0, 0.0),
-                surely_at=edge - width,
-                position=edge,
-                speed=0.0,
-            )
-        rate = measurement.range_rate
-        position = own.high[0] - since + gap - errors.range
-        speed = slowest + rate - errors.range_rate
-        accel = -math.inf
-        if predecessor is not None and not measurement.stranger:
-            accel = self._least_accel(predecessor, speed, fastest + rate + errors.range_rate)
+        then = self._own_past[0]
+        since = self._own_past[-1].total_way - then.total_way
+        edge = own.high[0] - since + settings.max_range
+        least: State = edge, 0.0, 0.0
+        position = edge
+        speed = 0.0
+        if gap < math.inf:
+            rate = measurement.range_rate
+            slowest = then.slowest + rate - errors.range_rate
+            fastest = then.fastest + rate + errors.range_rate
+            accel = -math.inf
+            if predecessor is not None and not measurement.stranger:
+                accel = self._least_accel(predecessor, slowest, fastest)
+            least = own.high[0] - since + gap - errors.range, slowest, accel
+            position = own.middle[0] - since + gap
+            speed = (then.slowest + then.fastest) / 2.0 + rate
+        elif edge == math.inf:
+            return None
         return Reading(
-            time=time,
-            is_empty=False,
-            least=(position, speed, accel),
-            surely_at=position - width,
-            position=own.middle[0] - since + gap,
-            speed=(slowest + fastest) / 2.0 + rate,
+            time=(measurement.step - settings.sensor_delay) * settings.period,
+            is_empty=gap == math.inf,
+            least=least,
+            edge=edge,
+            own_error=own.high[0] - own.low[0],
+            at_most=then.foremost + gap + errors.range,
+            position=position,
+            speed=speed,
         )
 
     def _least_accel(self, front: Body, slowest: float, fastest: float) -> float:
@@ -142,13 +157,15 @@ class RangeObserver:
 
     def _note_own(self, step: int) -> None:
         own = self._own
+        past = self._own_past
         slowest = own.low[1]
-        fastest = own.high[1]
-        if own.way is not None and self._own_past:
-            self._own_past.append((self._own_past[-1][0] + own.way, slowest, fastest))
-        else:  # Before step 0, all cruised. After a lost step, nothing is known.
-            before = self._settings.sensor_delay if step == 0 else 0
-            self._own_past.clear()
-            self._own_past.extend(
-                (n * self._settings.period * fastest, slowest, fastest) for n in range(before + 1)
-            )
+        foremost, fastest, _ = own.high
+        if own.way is not None and past:
+            past.append(_OwnStep(past[-1].total_way + own.way, foremost, slowest, fastest))
+            return
+        past.clear()  # After a lost step, nothing is known. Before step 0, all cruised.
+        before = self._settings.sensor_delay if step == 0 else 0
+        period = self._settings.period
+        for n in range(before + 1):
+            back = (before - n) * period * slowest
+            past.append(_OwnStep(n * period * fastest, foremost - back, slowest, fastest))

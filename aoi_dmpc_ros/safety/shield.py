@@ -60,18 +60,13 @@ class Shield:
                 "full braking does not keep more than controller.min_gap "
                 f"if vehicle {self._measurement.ahead} brakes fully"
             )
-        edge = None if self._measurement.stranger else lookout.stranger
-        if edge is not None and not self._backup.is_safe([edge.at_worst()]):
+        if lookout.out_of_sight and not self._backup.is_safe([lookout.out_of_sight]):
             return "full braking does not stop it within sensors.max_range"
         return None
 
-    def room_to_cruise(self) -> float:
-        """Return the metres to spare if the vehicle cruises for a step, and then all brake fully."""
-        lookout = self.lookout
-        vehicles = [lookout.predecessor] if lookout.predecessor else []
-        if lookout.stranger is not None:
-            vehicles.append(lookout.stranger.at_worst())
-        return self._backup.spare(0.0, 0.0, vehicles)
+    def room_to_cruise(self, envelopes: Envelopes) -> float:
+        """Return the metres to spare behind a vehicle, for a step of cruising and then full braking."""
+        return self._backup.spare(0.0, 0.0, [envelopes])
 
     def filter(self, wish: Plan) -> Plan:
         """Return the wished plan with a first input that is safe, its backup and its promise.
@@ -113,12 +108,14 @@ class Shield:
         )
 
     def _vehicles_ahead(self, wanted: float) -> list[Envelopes]:
-        """Return all that a plan must stay behind: the predecessor, a stranger, and one that joins."""
+        """Return all that a plan must stay behind. A stranger comes last."""
         measurement = self._measurement
         lookout = self.lookout
         vehicles = [lookout.predecessor] if lookout.predecessor else []
         if measurement.step <= self._consented_until and self._consented_to != measurement.ahead:
             vehicles.append([lookout.radioed[self._consented_to]])
+        if lookout.out_of_sight:
+            vehicles.append(lookout.out_of_sight)
         if lookout.stranger is not None:
             vehicles.append(lookout.stranger.assumed(wanted, self._backup))
         return vehicles

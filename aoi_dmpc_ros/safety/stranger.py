@@ -24,10 +24,7 @@ _BISECTIONS: Final = 7
 
 
 class Stranger:
-    """A stranger that the range sensor shows directly ahead. Call :meth:`observe` once a step.
-
-    The number 0 stands for one that may be standing just out of the first vehicle's sight.
-    """
+    """A stranger that the range sensor shows directly ahead. Call :meth:`observe` once a step."""
 
     def __init__(
         self, number: int, reading: Reading, settings: ShieldSettings, hardest: float
@@ -61,7 +58,7 @@ class Stranger:
 
     def assumed(self, wish: float, backup: Backup) -> Envelopes:
         """Return the envelope that this step's plan must stay behind."""
-        if self._is_new and self.number:
+        if self._is_new:
             worst = [self.at_worst()]
             if not (backup.is_safe(worst) or backup.replacement(wish, worst, []) is not None):
                 self._assumed_brake = 0.0

@@ -118,6 +118,41 @@ def test_with_a_dead_radio_it_follows_a_stranger_off_from_where_it_last_heard_a_
     assert metrics["peak_brake"] < 1.0
 
 
+@pytest.mark.slow
+def test_behind_a_stranger_it_keeps_the_room_that_forecast_bursts_need():
+    link = {"success": [1.0, 0.0], "transition": [[0.98, 0.02], [0.08, 0.92]]}
+    keys = {
+        "seed": 2,
+        "duration": 120.0,
+        "leader": {},
+        "network": {"link": link},
+        "controller.time_gap": None,
+        "cut_ins": [{"at": 0.1, "ahead_of": 2, "gap": 30.0}],
+    }
+    steps = simulate(SCENARIOS / "cut_out_collision.yaml", keys)[0][300:]
+    assert max(step.commands[1].age for step in steps) > 25
+    assert inputs_of(steps)[:, 1].min() > -1.5
+
+
+@pytest.mark.slow
+def test_with_a_dead_radio_it_resumes_its_speed_once_the_road_is_clear():
+    keys = {
+        "step": 0.2,
+        "duration": 70.0,
+        "vehicles.speed": 10.0,
+        "leader": {},
+        "network.outages": [{"start": 1.0, "end": 100.0}],
+        "sensors.max_range": 60.0,
+        "cut_ins": [
+            {"at": 0.4, "ahead_of": 2, "until": 20.0, "events": [{"at": 2.0, "accel": -3.0}]}
+        ],
+    }
+    steps, metrics = simulate(SCENARIOS / "cut_out_collision.yaml", keys)
+    assert steps[99].before.states[1][1] == 0.0
+    assert steps[-1].before.states[1][1] >= 10.0
+    assert metrics["min_gap_kept"]
+
+
 @pytest.mark.parametrize(
     ("keys", "message"),
     [

@@ -35,6 +35,7 @@ def test_among_strangers_no_plan_is_called_safe_unless_it_is(first):
     assert min(one.gap for one in outcomes) >= 0.0
     assert min(one.promise for one in outcomes) >= -TOLERANCE
     counts = sum((one.counts for one in outcomes), Counter())
+    assert not counts["broken for nothing"]
     for situation in ("behind a stranger", "hidden and unheard", "recovery", "broken_promise"):
         assert counts[situation], situation
 

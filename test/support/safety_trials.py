@@ -250,6 +250,7 @@ class _Referee:
         self._audit = PlanAudit(cars, scenario.step, self._model, longest_stop)
         self._driven = [np.array(loop.plant.truth.states)[:, 0]]
         self._strangers = self._strangers_now()
+        self._has_seen = False
         self.outcome = Outcome()
 
     def _strangers_now(self):
@@ -285,6 +286,8 @@ class _Referee:
             gap = (step.after.gaps if is_hidden else step.after.least_gaps)[index]
             outcome.gap = np.fmin(outcome.gap, gap - min_gap)
         outcome.counts[command.status] += 1
+        self._has_seen |= bool(vehicle.measurement.stranger)
+        outcome.counts["broken for nothing"] += vehicle.broke_at >= 0 and not self._has_seen
         if command.status not in ("ok", "limited"):
             return
         rears = []

@@ -41,7 +41,9 @@ class Aiming:
         """Take the range sensor's reading, which shows the predecessor or something nearer."""
         track = self._others[measurement.ahead].track
         then = measurement.step - self._settings.sensor_delay
-        if reading.is_empty or measurement.stranger:
+        if reading.is_empty:
+            track.miss(then, reading.position, None)
+        elif measurement.stranger:
             track.miss(then, reading.position, reading.speed)
         else:
             track.see(then, reading.position, reading.speed)

@@ -26,9 +26,9 @@ class Disturbance:
             return 0.0
         pushed = (self._accel + accel) / 2.0
         is_moving = min(self._speed, speed) > self._errors.speed
-        # Brakes that hold a vehicle hide the grade. An engine that fails to move it shows one.
-        is_stalled = pushed > self._errors.accel and pushed + self.value > 0.0
-        if self._has_started and (is_moving or is_stalled):
+        # Standing says nothing of the grade, unless by the estimate the vehicle ought to move.
+        ought_to_move = pushed + self.value > 0.0
+        if self._has_started and (is_moving or ought_to_move):
             surprise = (speed - self._speed) / self._period - pushed - self.value
             value = self.value + min(self._period / _MEMORY, 1.0) * surprise
             self.value = min(max(value, -bound), bound)

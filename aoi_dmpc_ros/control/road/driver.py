@@ -64,8 +64,9 @@ class Driver(Controller):
             assert self._following is not None
             wish = self._following.plan(measurement, forecasts)
         stranger = self._shield.lookout.stranger
-        if stranger is not None and stranger.number:
-            wish = self._capped(wish, self._behind(stranger))
+        if stranger is not None:
+            room = self._room(stranger, forecasts.get(measurement.ahead))
+            wish = self._capped(wish, self._behind(stranger, room))
         return wish
 
     def _capped(self, wish: Plan, highest: Array) -> Plan:
@@ -84,7 +85,22 @@ class Driver(Controller):
         net = accel + self._disturbance.value
         return gain * (spare - self._body.lag * net) * self._fading(gain)
 
-    def _behind(self, stranger: Stranger) -> Array:
+    def _room(self, stranger: Stranger, forecast: Forecast | None) -> float:
+        """Return the metres to spare behind the stranger, and behind the predecessor that it hides.
+
+        The room that the radio gives must last until the data is as old as forecast.
+        """
+        shield = self._shield
+        room = shield.room_to_cruise(stranger.at_worst())
+        if not shield.lookout.predecessor:
+            return room
+        rooms = [shield.room_to_cruise([envelope]) for envelope in shield.lookout.predecessor]
+        if forecast is not None and forecast.lasting:
+            silence = max(forecast.lasting[0].link - forecast.age, 0) * self._settings.period
+            rooms[0] -= silence * shield.own.middle[1]
+        return min(room, max(rooms))
+
+    def _behind(self, stranger: Stranger, room: float) -> Array:
         """Return accelerations over the horizon that make the error in the gap decay.
 
         The error ``e`` is the room to spare. Slowing by 1 m/s gives ``h = v / max_brake + lag``
@@ -94,7 +110,7 @@ class Driver(Controller):
         settings = self._settings
         speed = self._shield.own.middle[1]
         theirs = max(stranger.readings[-1].speed, 0.0)
-        error = self._shield.room_to_cruise() - (_SPARE_GAP + _SPARE_TIME * speed)
+        error = room - (_SPARE_GAP + _SPARE_TIME * speed)
         slow = HOLD_SPEED + settings.errors.range_rate + settings.errors.speed
         if max(speed, theirs) < slow and error < CLOSE_ENOUGH:
             return np.full(settings.horizon, max(settings.holding_input, -body.max_brake))

@@ -104,6 +104,7 @@ class Track:
         self._delay = 0
         self._weights = [1.0]
         position, speed, _ = initial_state
+        self._fastest = speed
         self._cruise(position - body.length - speed * self._past * period, speed, self._future)
 
     def _row(self, step: int) -> Row:
@@ -154,6 +155,7 @@ class Track:
         if speed <= self._settings.errors.speed and accel < 0.0:
             speed = 0.0
         state = position - self._body.length, speed, accel
+        self._fastest = max(self._fastest, speed)
         self._reach(step)
         if (unheard := min(step - max(self.stamp, 0) - 1, self._past)) > 0:
             self._fill_in(step, unheard, state)
@@ -188,6 +190,7 @@ class Track:
     def see(self, step: int, position: float, speed: float) -> None:
         """Take the range sensor's word on a step, unless a packet's plan agrees with it."""
         errors = self._settings.errors
+        self._fastest = max(self._fastest, speed)
         if step <= max(self.stamp + 1, 0):
             return
         self._reach(step)
@@ -225,15 +228,17 @@ class Track:
             command = row.input + gains[6] * further + gains[7] * faster
             row.input = min(max(command, -body.max_brake), body.max_accel)
 
-    def miss(self, step: int, edge: float, speed: float) -> None:
+    def miss(self, step: int, edge: float, speed: float | None) -> None:
         """Note that the vehicle is beyond an ``edge``: a stranger at this speed, or the sensor's range.
 
-        A stale guess must respect that, or the follower would wait behind it for ever.
+        A stale guess must respect that, or the follower would wait behind it for ever. Out of range,
+        the vehicle is taken to drive as fast as it has ever been known to.
         """
         self._reach(step)
         row = self._row(step)
         if step >= self._plan_end and row.position < edge:
-            self._restart(step, edge, max(row.speed, speed, _CREEP))
+            at_least = self._fastest if speed is None else speed
+            self._restart(step, edge, max(row.speed, at_least, _CREEP))
 
     def _restart(self, step: int, position: float, speed: float) -> None:
         """Believe that the vehicle cruises or stands from here on, and was not further ahead."""

@@ -36,3 +36,17 @@ def test_it_moves_off_to_a_crawl(grade, tmp_path):
     }
     steps, _ = simulate(SCENARIOS / "downhill.yaml", keys)
     assert speeds_of(steps)[-1, 0] == pytest.approx(0.5, abs=0.02)
+
+
+def test_it_moves_off_after_a_stop_in_which_its_brakes_were_weak(tmp_path):
+    pytest.importorskip("casadi")
+    (tmp_path / "stop.csv").write_text("time [s],speed [m/s]\n0,15\n1,15\n4,0\n7,0\n9,0.5\n")
+    keys = {
+        "dynamics": {"brake_efficiency": 0.85},
+        "vehicles.speed": 15.0,
+        "leader.trace.file": str(tmp_path / "stop.csv"),
+        "duration": 25.0,
+    }
+    speeds = speeds_of(simulate(SCENARIOS / "downhill.yaml", keys)[0])
+    assert speeds[69, 0] == 0.0
+    assert speeds[-1, 0] == pytest.approx(0.5, abs=0.02)

@@ -8,6 +8,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from common import table
+
 STEPS = 200
 
 
@@ -59,14 +61,11 @@ def live(count, *options):
 
 
 def main():
-    """Print a line per platoon."""
+    """Print a row per platoon."""
+    rows = []
     for count in (3, 8, 30, 100):
         start_up, stepping, _ = live(count, "--speed", "max")
-        _, elapsed, summary = live(count, "--realtime")
-        print(
-            f"{count} vehicles: ready in {start_up:.1f} s, {STEPS / stepping:.0f} steps/s in lockstep; "
-            f"in real time "
-            f"{summary['missed_deadlines']} of {count * STEPS} deadlines missed in {elapsed:.1f} s, "
-            f"mean age {summary['mean_age']:.2f}, least gap {summary['min_gap']:.2f} m",
-            flush=True,
-        )
+        missed = live(count, "--realtime")[2]["missed_deadlines"]
+        pace = f"{STEPS / stepping:.0f} steps/s"
+        rows.append((count, f"{start_up:.1f} s", pace, f"{missed:,} of {count * STEPS:,}"))
+    table("nodes", ("Vehicles", "Start-up", "Lockstep", "Deadlines missed in real time"), rows)

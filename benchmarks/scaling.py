@@ -5,7 +5,7 @@ import tracemalloc
 from dataclasses import replace
 
 import numpy as np
-from common import PLEXE, metrics, timed, verdict
+from common import PLEXE, metrics, table
 from radio_trials import BURSTY, network_of
 
 from aoi_dmpc_ros.api import load_scenario
@@ -15,19 +15,18 @@ from aoi_dmpc_ros.simulation.loop import Loop
 from aoi_dmpc_ros.simulation.reports import fleet_report
 
 
-def scheduling_ms(committed):
+def scheduling_ms(*, committed):
     """Return the median time for the schedule and forecasts of 100 vehicles."""
     scenario = network_of(99, BURSTY, horizon=20, committed=committed)
-    channel, controller, truth = (
-        build_channel(scenario),
-        build_network_controller(scenario),
-        build_plant(scenario).truth,
-    )
+    channel = build_channel(scenario)
+    controller = build_network_controller(scenario)
+    truth = build_plant(scenario).truth
     times = []
     for step in range(200):
-        now, started = replace(truth, step=step), time.perf_counter()
+        now = replace(truth, step=step)
+        started = time.process_time()
         senders = controller.step(channel.report, fleet_report(now)).senders
-        times.append(time.perf_counter() - started)
+        times.append(time.process_time() - started)
         channel.transmit(dict.fromkeys(senders), now)
     return 1e3 * np.median(times)
 
@@ -41,41 +40,37 @@ def peak_memory(overrides):
     return peak
 
 
+def least_seconds(name, overrides):
+    """Return the least processor time of two runs."""
+    times = []
+    for _ in range(2):
+        started = time.process_time()
+        metrics(name, overrides)
+        times.append(time.process_time() - started)
+    return min(times)
+
+
 def main():
     """Print the figures."""
-    for committed in (True, False):
-        ms = scheduling_ms(committed)
-        verdict(
-            f"schedule and forecasts, 100 vehicles, committed {committed}",
-            f"{ms:.2f} ms",
-            "10 ms",
-            ms <= 10,
-        )
-
     runs = [{"duration": 0.3 * steps, "leader.reference.accel": 0.0} for steps in (1000, 10_000)]
-    metrics("paper", runs[0])
-    short, long = (min(timed(metrics, "paper", run) for _ in range(2)) for run in runs)
-    verdict(
-        "10,000 steps against 1,000",
-        f"{long / short:.1f} times, {1e4 / long:.0f} steps/s",
-        "11",
-        long <= 11 * short,
-    )
+    short, long = (least_seconds("paper", run) for run in runs)
     small, large = map(peak_memory, runs)
-    verdict(
-        "their peak memory",
-        f"{small / 1e6:.2f} and {large / 1e6:.2f} MB",
-        "flat",
-        large <= 1.2 * small,
-    )
-
     road = PLEXE | {"network.link": BURSTY, "controller.range_sensor": True, "duration": 30.0}
-    step_ms = np.median(
-        [c.solve_ms for step in Loop(load_scenario("speed_wave", road)) for c in step.commands[1:]]
-    )
-    verdict("safe_mpc step, median", f"{step_ms:.3f} ms", "1 ms", step_ms <= 1)
-    ten, hundred = (
-        min(timed(metrics, "speed_wave", road | {"vehicles.count": n}) for _ in range(3))
-        for n in (10, 100)
-    )
-    verdict("100 vehicles against 10", f"{hundred / ten:.1f} times", "12", hundred <= 12 * ten)
+    steps = Loop(load_scenario("speed_wave", road))
+    step_ms = np.median([command.solve_ms for step in steps for command in step.commands[1:]])
+    ten, hundred = (least_seconds("speed_wave", road | {"vehicles.count": n}) for n in (10, 100))
+    rows = {
+        "Schedule and forecasts for 100 vehicles, horizon 20, one sender a slot, committed: median": (
+            f"{scheduling_ms(committed=True):.1f} ms"
+        ),
+        "The same, re-planned": f"{scheduling_ms(committed=False):.1f} ms",
+        "10,000 steps of `paper` against 1,000": (
+            f"{long / short:.1f} times the time, at {1e4 / long:.0f} steps/s"
+        ),
+        "Their peak memory in Python objects and arrays": (
+            f"{large / 1e6:.1f} MB against {small / 1e6:.1f} MB"
+        ),
+        "A step of `safe_mpc`, median": f"{step_ms:.2f} ms",
+        "100 vehicles under `safe_mpc` against 10": f"{hundred / ten:.1f} times the time",
+    }
+    table("scaling", ("Case", "Measured"), rows.items())

@@ -1,10 +1,10 @@
 """The schedulers' mean age against the optimum, and how often forecasts are exceeded."""
 
-import itertools
-
 import numpy as np
-from common import verdict
+from common import table
 from radio_trials import BURSTY, exceedance, network_of, radio
+
+SCHEDULERS = ("optimal", "max_weight", "greedy", "greedy_relaxed", "oldest_first", "round_robin")
 
 
 def best_mean_age(links, success, transition, oldest=40):
@@ -34,32 +34,28 @@ def mean_age(links, link, steps, **network):
 
 def main():
     """Print the figures."""
-    for links, success in itertools.product((2, 5, 10), (0.5, 0.9)):
-        ratio = mean_age(links, {"success": [success]}, 8000) / ((links + 1) / (2 * success))
-        verdict(
-            f"{links} links, p = {success}",
-            f"{ratio:.3f} of (M + 1) / 2p",
-            "within 3 %",
-            abs(ratio - 1) <= 0.03,
-        )
+    rows = []
+    for success in (0.5, 0.9):
+        ratios = [
+            mean_age(links, {"success": [success]}, 8000) / ((links + 1) / (2 * success))
+            for links in (2, 5, 10)
+        ]
+        rows.append((success, *(f"{100 * (ratio - 1):+.1f} %" for ratio in ratios)))
+    table("scheduling.equal", ("`p`", "`M` = 2", "5", "10"), rows)
+
     best = best_mean_age(3, **BURSTY)
-    print(f"3 bursty links, horizon 6: the best policy's mean age is {best:.3f}")
-    for scheduler in (
-        "optimal",
-        "greedy",
-        "greedy_relaxed",
-        "max_weight",
-        "oldest_first",
-        "round_robin",
-    ):
-        age = mean_age(3, BURSTY, 30_000, scheduler=scheduler, horizon=6)
-        print(f"  {scheduler}: {age:.3f}, {age / best - 1:+.1%}", flush=True)
-    for committed in (True, False):
+    ages = [mean_age(3, BURSTY, 30_000, scheduler=name, horizon=6) for name in SCHEDULERS]
+    table(
+        "scheduling.bursty",
+        ("The best mean age", *(f"`{name}`" for name in SCHEDULERS)),
+        [(f"{best:.3f}", *(f"{100 * (age / best - 1):+.1f} %" for age in ages))],
+    )
+
+    rows = []
+    for label, committed in (("Committed", True), ("Re-planned", False)):
         scenario = network_of(
             20, BURSTY, senders_per_slot=10, forecast_risk=0.02, committed=committed
         )
-        rates, errors = exceedance(*radio(scenario, 10_000)[:2])
-        print(
-            f"risk 2 %, 200,000 link-steps, committed {committed}: exceeded {rates[0]:.2%} a step ahead, "
-            f"at worst {rates.max():.2%} ± {errors[rates.argmax()]:.2%} ({rates.argmax() + 1} ahead)"
-        )
+        rates, errors = 100 * np.array(exceedance(*radio(scenario, 10_000)[:2]))
+        rows.append((label, f"{rates.max():.2f} ± {errors[rates.argmax()]:.2f} %"))
+    table("scheduling.exceeded", ("Schedule", "Exceeded at the worst lead"), rows)

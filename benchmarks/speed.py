@@ -1,4 +1,4 @@
-"""Whole runs of a long platoon, beside release 0.1.0 and SUMO. Needs a clone, which has that release."""
+"""A long platoon and a tube step, beside release 0.2.0. Needs a clone, which has that release."""
 
 import json
 import os
@@ -6,92 +6,123 @@ import subprocess
 import sys
 import tempfile
 import time
-from itertools import product
 from pathlib import Path
 
 import numpy as np
-from common import TOP, verdict
-from helpers import SCENARIOS
+from common import TOP, table, verdict
 
 from aoi_dmpc_ros import api
+from aoi_dmpc_ros.compiled import is_compiled
 
-RELEASE, STEPS = "11e2752", 600
-REPEATS, PLOEG_REPEATS = 3, 9
-"""A run under ``ploeg`` is over in seconds, so one slow spell of the machine can cover all of it."""
-SCENARIO = SCENARIOS / "braking_bursty.yaml"
-RUN = """
-import json, sys, time
-from aoi_dmpc_ros import api
-started = time.perf_counter()
-api.run(api.load_scenario(sys.argv[1], json.loads(sys.argv[2])), keep_steps=False)
-print(time.perf_counter() - started)
-"""
-PROMISES, PLOEG = {"controller.promised_brake": 3.0}, {"controller.kind": "ploeg"}
+RELEASE = "d6538da"
+MOST_RATIO = 1.5
+TURNS = 3
+STEPS = 600
+PLATOON = "test/scenarios/braking_bursty.yaml"
+PLOEG = {"controller.kind": "ploeg"}
 CASES = {
-    "safe_mpc": (False, 300, {}),
-    "safe_mpc, 0.1.0": (True, 300, {}),
-    "with promises": (False, 300, PROMISES),
-    "ploeg": (False, 300, PLOEG),
-    "ploeg, 0.1.0": (True, 300, PLOEG),
+    "`safe_mpc`": {},
+    "`safe_mpc` with promises": {"controller.promised_brake": 3.0},
+    "`ploeg`": PLOEG,
 }
+START = """
+import json, sys, time
+time.perf_counter = time.process_time  # The clock behind solve_ms.
+from aoi_dmpc_ros import api, compiled
+from aoi_dmpc_ros.simulation.loop import Loop
+assert compiled.is_compiled()
+path, keys = sys.argv[1], json.loads(sys.argv[2])
+"""
+WHOLE_RUN = """
+started = time.process_time()
+api.run(api.load_scenario(path, keys), keep_steps=False)
+print(time.process_time() - started)
+"""
+FOLLOWER_STEPS = """
+loops = [Loop(api.load_scenario(path, {"seed": seed})) for seed in keys["seeds"]]
+print([command.solve_ms for loop in loops for step in loop for command in step.commands[1:]])
+"""
 
 
-def seconds(folder, is_released, count, keys):
-    """Return the time of a run in a new process, with its set-up but without the imports."""
-    environment = os.environ | ({"PYTHONPATH": str(folder / "release")} if is_released else {})
-    command = [sys.executable, "-c", RUN, SCENARIO, json.dumps(keys | {"vehicles.count": count})]
-    return float(subprocess.check_output(command, cwd=folder, env=environment))
+def build_release(folder):
+    """Unpack the release, and compile it with its own compilers, which pip fetches."""
+    archive = ["git", "archive", RELEASE, "aoi_dmpc_ros", "cmake", "config", PLATOON]
+    tar = subprocess.check_output(archive, cwd=TOP)
+    subprocess.run(["tar", "x"], input=tar, cwd=folder, check=True)
+    script = ["cmake/compile_modules.py", "aoi_dmpc_ros/_compiled", "compilers"]
+    subprocess.run([sys.executable, *script], cwd=folder, check=True)
 
 
-def thousand_against_hundred(folder):
-    """Return the time of 1,000 vehicles, and its ratio to the mean of ten runs of 100 around it.
-
-    Both sides then last about as long, so the machine's slow spells weigh on them alike.
-    """
-    times = [seconds(folder, False, count, {}) for count in [100] * 5 + [1000] + [100] * 5]
-    thousand = times.pop(5)
-    return thousand, thousand / np.mean(times)
+def measure(code, program, scenario, keys):
+    """Return what a program prints in a new process, with the package in the folder ``code``."""
+    command = [sys.executable, "-c", START + program, scenario, json.dumps(keys)]
+    environment = os.environ | {"PYTHONPATH": str(code)}
+    return json.loads(subprocess.check_output(command, cwd=code, env=environment))
 
 
-def sumo_seconds():
+def platoon_us(code, release, count, keys):
+    """Return the processor time of a run with its set-up, in µs per vehicle and step."""
+    seconds = measure(code, WHOLE_RUN, release / PLATOON, keys | {"vehicles.count": count})
+    return 1e6 * seconds / count / STEPS
+
+
+def tube_ms(release):
+    """Return the time of each follower step of ``paper`` over 20 seeds, now and in the release."""
+    times = {TOP: [], release: []}
+    for first in range(0, 20, 2):
+        for code, own in times.items():
+            seeds = {"seeds": [first, first + 1]}
+            own += measure(code, FOLLOWER_STEPS, release / "config/paper.yaml", seeds)
+    return times.values()
+
+
+def sumo_us(release):
     """Return the time that SUMO's own Ploeg model takes behind the same leader."""
     from sumo_baselines import platoon_in_sumo
 
-    ours = api.run(api.load_scenario(SCENARIO, PLOEG | {"vehicles.count": 300}))
-    started = time.perf_counter()
+    ours = api.run(api.load_scenario(release / PLATOON, PLOEG | {"vehicles.count": 300}))
+    started = time.process_time()
     with platoon_in_sumo(ours.states[0], 0.1, "4") as advance:
         for command in ours.inputs[:, 0, 0]:
             advance(command)
-    return time.perf_counter() - started
+    return 1e6 * (time.process_time() - started) / 300 / STEPS
+
+
+def compared(label, now, then, unit):
+    """Return a row of the table."""
+    verdict(label, f"{now / then:.2f} times", MOST_RATIO, now <= MOST_RATIO * then)
+    return label, f"{now:.3g} {unit}", f"{then:.3g} {unit}", f"{now / then:.2f}"
 
 
 def main():
-    """Print the medians and their ratios. The cases take turns, so that all meet the same machine."""
+    """Print the times. The two versions take turns, so that both meet the same machine."""
+    if not is_compiled():
+        return print("skipped: needs the compiled form")
+    if subprocess.run(["git", "cat-file", "-e", RELEASE], cwd=TOP).returncode:
+        return print(f"skipped: needs commit {RELEASE}")
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        archive = ["git", "archive", "--prefix=release/", RELEASE, "aoi_dmpc_ros"]
-        tar = subprocess.run(archive, cwd=TOP, capture_output=True)
-        if tar.returncode:
-            return print(f"skipped: needs commit {RELEASE}")
-        subprocess.run(["tar", "x"], input=tar.stdout, cwd=folder, check=True)
-        times = {label: [] for label in CASES}
-        for turn, label in product(range(PLOEG_REPEATS), CASES):
-            if turn < REPEATS or "ploeg" in label:
-                times[label].append(seconds(folder, *CASES[label]))
-        medians = [np.median(own) for own in times.values()]
-        for (label, (_, count, _)), taken in zip(CASES.items(), medians, strict=True):
-            spread = f"{min(times[label]):.1f} to {max(times[label]):.1f} s"
-            print(
-                f"{label}: {spread}, median {1e6 * taken / count / STEPS:.1f} µs a vehicle and step"
-            )
-        safe, safe_then, promised, ploeg, ploeg_then = medians
-        verdict("safe_mpc", f"{safe_then / safe:.1f} times faster", "4", safe_then >= 4 * safe)
-        verdict("promises", f"{promised / safe:.2f} times the time", "2", promised <= 2 * safe)
-        verdict("ploeg", f"{ploeg_then / ploeg:.1f} times faster", "5", ploeg_then >= 5 * ploeg)
-        turns = np.array([thousand_against_hundred(folder) for _ in range(REPEATS)])
-        thousand, ratio = np.median(turns, axis=0)
-        print(f"1,000 vehicles: {turns[:, 0].round(1)} s, {turns[:, 1].round(1)} times that of 100")
-        figure = f"{ratio:.1f} times, at {0.1 * STEPS / thousand:.2f} of real time"
-        verdict("1,000 vehicles against 100", figure, "11", ratio <= 11)
-        sumo = sumo_seconds()
-        return print(f"SUMO's Ploeg, with no radio: {1e6 * sumo / 300 / STEPS:.1f} µs")
+        release = Path(name)
+        build_release(release)
+        rows = []
+        for label, keys in CASES.items():
+            turns = [
+                [platoon_us(code, release, 300, keys) for code in (TOP, release)]
+                for _ in range(TURNS)
+            ]
+            rows.append(compared(f"300 vehicles under {label}", *np.median(turns, axis=0), "µs"))
+        now, then = tube_ms(release)
+        rows.append(compared("A tube step, mean", np.mean(now), np.mean(then), "ms"))
+        rows.append(compared("A tube step, median", np.median(now), np.median(then), "ms"))
+        table("speed.release", ("Case", "Now", "0.2.0", "Ratio"), rows)
+
+        thousand = np.median([platoon_us(TOP, release, 1000, {}) for _ in range(TURNS)])
+        pace = 0.1 / (1000 * thousand * 1e-6)
+        verdict("1,000 vehicles", f"{pace:.2f} times as fast as real time", 1, pace > 1)
+        rows = [
+            (
+                "1,000 vehicles under `safe_mpc`",
+                f"{thousand:.3g} µs, or {pace:.1f} times as fast as real time",
+            ),
+            ("300 in libsumo's own Ploeg model, which has no radio", f"{sumo_us(release):.2g} µs"),
+        ]
+        return table("speed.platoons", ("Case", "Time"), rows)

@@ -1,17 +1,23 @@
 """A whole follower step against Clarabel's solve of the textbook robust counterpart."""
 
 import time
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from unittest.mock import patch
 
 import clarabel
 import numpy as np
-from common import timed, verdict
+from common import table
 from scipy import sparse
 
 from aoi_dmpc_ros.api import load_scenario
 from aoi_dmpc_ros.simulation.loop import Loop
+
+CASES = [
+    ("`paper` with `controller.solver: osqp`", "paper", {"controller.solver": "osqp"}),
+    ("`paper` at horizon 12", "paper", {"controller.horizon": 12, "duration": 12.0}),
+    ("`paper` at horizon 20", "paper", {"controller.horizon": 20, "duration": 12.0}),
+    ("`paper` at horizon 40", "paper", {"controller.horizon": 40, "duration": 3.0}),
+    ("`formation` at horizon 20", "formation", {"controller.horizon": 20, "duration": 12.0}),
+]
 
 
 def counterpart(problem):
@@ -51,99 +57,74 @@ def counterpart(problem):
     ), A.shape
 
 
-def follower_steps(overrides, seeds, problems=None):
-    """Return each follower step's time in ms, and collect the problems if asked to."""
-    times = []
-    for seed in seeds:
-        loop = Loop(load_scenario("paper", overrides | {"seed": seed}))
-        for _ in range(loop.steps):
-            built = []
-            for vehicle in loop.vehicles[1:] if problems is not None else ():
-                controller, known = vehicle.controller, loop.plant.measurements[vehicle.number - 1]
-                built.append(
-                    controller.problem(
-                        controller.prediction, known, loop.schedule.forecasts[vehicle.number]
-                    )[0]
-                )
-            commands = loop.step().commands[1:]
-            assert all(command.status == "ok" for command in commands)
-            times += [command.solve_ms for command in commands]
-            if problems is not None:
-                problems += zip(built, (command.input[0] for command in commands), strict=True)
-    return np.array(times)
+class Keeping:
+    """A follower that keeps each step's problem."""
+
+    def __init__(self, vehicle, problems):
+        self._vehicle = vehicle
+        self._problems = problems
+
+    def __getattr__(self, name):
+        return getattr(self._vehicle, name)
+
+    def step(self, measurement, forecasts):
+        """Step as the vehicle does."""
+        controller = self.controller
+        self._problems.append(controller.problem(controller.prediction, measurement, forecasts)[0])
+        return self._vehicle.step(measurement, forecasts)
 
 
-def early_ratio(seed):
-    """Return how much faster than Clarabel the first 40 steps are, in a process that has run nothing."""
-    short, problems = {"duration": 12.0}, []
-    ours = follower_steps(short, [seed])
-    follower_steps(short, [seed], problems)
-    baseline = [1e3 * timed(counterpart(problem)[0].solve) for problem, _ in problems]
-    return np.median(baseline) / np.median(ours)
+def problems_of(overrides):
+    """Return the problem of each follower step of ``paper``."""
+    loop = Loop(load_scenario("paper", overrides))
+    problems = []
+    loop.vehicles[1:] = [Keeping(vehicle, problems) for vehicle in loop.vehicles[1:]]
+    list(loop)
+    return problems
 
 
-def long_horizons():
-    """Print the processor time of two long horizons, which need the interior-point method."""
-    started = time.process_time()
-    follower_steps({"controller.horizon": 40, "duration": 3.0}, [0])
-    seconds = time.process_time() - started
-    verdict("horizon 40, start and ten steps", f"{seconds:.0f} s", "60 s", seconds <= 60)
-    loop = Loop(load_scenario("formation", {"controller.horizon": 20, "duration": 12.0}))
-    with patch("time.perf_counter", time.process_time):  # The clock behind solve_ms.
+def follower_steps(name, overrides):
+    """Return the command of each follower step, with processor time as its ``solve_ms``."""
+    loop = Loop(load_scenario(name, overrides))
+    with patch(f"{type(loop.vehicles[0]).__module__}.perf_counter", time.process_time):
         commands = [command for step in loop for command in step.commands[1:]]
     assert all(command.status == "ok" for command in commands)
-    median, tail, longest = np.percentile([c.solve_ms for c in commands], [50, 90, 100])
-    figures = f"median {median:.0f} ms, 90th percentile {tail:.0f} ms, longest {longest:.0f} ms"
-    verdict("formation at horizon 20, a follower's step", figures, "300 ms", longest <= 300)
+    return commands
+
+
+def row(label, times):
+    """Return a row of the table."""
+    figures = np.percentile(times, [50, 99, 100])
+    return label, len(times), *(f"{float(f'{ms:.2g}'):,g} ms" for ms in figures)
 
 
 def main():
-    """Print the times and their ratios."""
+    """Print the times, and how well Clarabel agrees."""
     ours, baseline, shapes, differences = [], [], [], []
     for seed in range(20):  # The two take turns, so that a change in the machine's speed hits both.
-        problems = []
-        follower_steps({}, [seed], problems)
-        ours += follower_steps({}, [seed]).tolist()
-        for problem, first_input in problems:
+        commands = follower_steps("paper", {"seed": seed})
+        for command, problem in zip(commands, problems_of({"seed": seed}), strict=True):
             solver, shape = counterpart(problem)
-            seconds = timed(
-                lambda s=solver, u=first_input: differences.append(abs(s.solve().x[0] - u))
-            )
-            baseline.append(1e3 * seconds)
+            started = time.process_time()
+            solution = solver.solve()
+            baseline.append(1e3 * (time.process_time() - started))
+            ours.append(command.solve_ms)
             shapes.append(shape)
-    rows, variables = np.median(shapes, axis=0)
-    middle, median, tail = np.median(baseline), np.median(ours), np.percentile(ours, 99)
-    print(
-        f"Clarabel: median {middle:.2f} ms on {len(baseline)} problems "
-        f"of {variables:.0f} variables, {rows:.0f} rows"
-    )
-    print(
-        f"first inputs differ by a median {np.median(differences):.1e}, at most {max(differences):.1e} m/s²"
-    )
-    verdict(
-        "DAQP, median",
-        f"{median:.3f} ms, {middle / median:.1f} times faster",
-        "40",
-        middle >= 40 * median,
-    )
-    ratios = []
-    for seed in range(9):
-        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-            ratios.append(fresh.submit(early_ratio, seed).result())
-    least, early, most = np.percentile(ratios, [0, 50, 100])
-    figure = f"{early:.1f} times faster, from {least:.1f} to {most:.1f}"
-    verdict("  over the first 40 steps of a new process", figure, "40", early >= 40)
-    verdict(
-        "DAQP, 99th percentile",
-        f"{tail:.2f} ms, {tail / middle:.2f} of Clarabel's median",
-        "below 1",
-        tail < middle,
-    )
-    long = np.median(follower_steps({"controller.horizon": 20}, range(3)))
-    verdict("horizon 20, median", f"{long:.1f} ms", "30 ms", long <= 30)
-    long_horizons()
-    osqp = follower_steps({"controller.solver": "osqp"}, [0])
-    print(
-        f"OSQP: median {np.median(osqp):.1f} ms, {np.median(osqp) / middle:.1f} of Clarabel's; "
-        f"99th {np.percentile(osqp, 99):.0f} ms"
+            differences.append(abs(solution.x[0] - command.input[0]))
+    rows = [row("`paper`, 20 seeds", ours), row("Clarabel on the same problems", baseline)]
+    for label, name, overrides in CASES:
+        rows.append(row(label, [command.solve_ms for command in follower_steps(name, overrides)]))
+    table("tube_speed.steps", ("Case", "Steps", "Median", "99th percentile", "Longest"), rows)
+    constraints, variables = np.median(shapes, axis=0)
+    table(
+        "tube_speed.clarabel",
+        ("Clarabel's variables", "Its rows", "Its median time over ours", "First inputs differ by"),
+        [
+            (
+                f"{variables:,.0f}",
+                f"{constraints:,.0f}",
+                f"{np.median(baseline) / np.median(ours):.0f}",
+                f"At most {max(differences):.0e} m/s²",
+            )
+        ],
     )

@@ -5,7 +5,7 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
-from common import verdict
+from common import table, verdict
 from radio_trials import delivery_by_distance
 
 from aoi_dmpc_ros.radio.ns3.program import find_ns3
@@ -24,6 +24,7 @@ def main():
         for *setting, _, delivery in list(csv.reader(file))[1:]:
             curves[tuple(map(float, setting))].append(float(delivery))
     print(f"ns-{found.version}, {BEACONS} beacons per station, seed 0")
+    means = defaultdict(dict)
     for (per_m, rate, hz, power, size), theirs in curves.items():
         ours = delivery_by_distance(1000 * per_m, hz, power, int(size), rate, BEACONS)
         apart, target = 100 * np.abs(ours - theirs), 3 if per_m < 0.1 else 5
@@ -33,3 +34,10 @@ def main():
             f"mean at most {target}",
             apart.mean() <= target,
         )
+        means[hz, rate, power, size][round(1000 * per_m)] = f"{apart.mean():.1f}"
+    rows = [
+        (*(f"{value:g}" for value in setting), own.get(60, ""), own.get(120, ""))
+        for setting, own in sorted(means.items())
+    ]
+    header = ("Beacons, Hz", "Mbit/s", "dBm", "Bytes", "60 stations per km", "120 per km")
+    return table("veins", header, rows)

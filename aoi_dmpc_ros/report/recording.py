@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from aoi_dmpc_ros.compiled import form
 from aoi_dmpc_ros.errors import COLLIDED, FAILED
 from aoi_dmpc_ros.metrics.summary import Metrics
 from aoi_dmpc_ros.report.deliveries import DeliveryLog
@@ -61,6 +62,7 @@ class Recording:
             "complete": ended_early is None,
             "ended_early": ended_early,
             "seed": self.scenario.seed,
+            "code": form(),
             **self.metrics.summary(),
             "dropped_packets": dropped_packets,
         }

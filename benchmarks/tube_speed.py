@@ -65,6 +65,7 @@ class Keeping:
         self._problems = problems
 
     def __getattr__(self, name):
+        """Pass for the vehicle."""
         return getattr(self._vehicle, name)
 
     def step(self, measurement, forecasts):

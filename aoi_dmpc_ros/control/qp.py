@@ -20,13 +20,15 @@ import numpy as np
 from aoi_dmpc_ros.signals import Array, BoolArray
 
 TOLERANCE: Final = 1e-5 / 10
-"""By how much an accepted solution may exceed a constraint."""
+"""By how much an accepted solution may exceed a constraint: a tenth of the tube's margin."""
 
 Solution = tuple[Array, Array]
 Solver = Callable[[Array, Array, BoolArray], Solution | None]
 
 _OSQP_ROUNDS = 100
+"""Each round adds up to three rows, so this allows for more than our QPs have active."""
 _OSQP_FEASIBLE = TOLERANCE / 2
+"""Leaves the other half for rounding in the caller's check."""
 
 
 def project(
@@ -71,7 +73,9 @@ def solve_osqp(rows: Array, bounds: Array, active: BoolArray) -> Solution | None
     active rows and the most violated ones.
     """
     lengths = np.maximum(np.linalg.norm(rows, axis=1), 1e-9)
-    x, multipliers, chosen = np.zeros(rows.shape[1]), np.zeros(len(bounds)), active.copy()
+    x = np.zeros(rows.shape[1])
+    multipliers = np.zeros(len(bounds))
+    chosen = active.copy()
     for _ in range(_OSQP_ROUNDS):
         if chosen.any():
             solution = _osqp(

@@ -12,7 +12,8 @@ from aoi_dmpc_ros.simulation.loop import Loop
 
 def describe(scenario: Scenario, loop: Loop) -> list[tuple[str, str]]:
     """Return the lines of the summary, each as a label and its text."""
-    controller, age = scenario.controller, guaranteed_age(scenario)
+    controller = scenario.controller
+    age = guaranteed_age(scenario)
     things = "subsystems" if scenario.subsystems else "vehicles"
     lines = [
         ("run", f"{scenario.count} {things}, {loop.steps} steps of {scenario.step:g} s"),

@@ -6,6 +6,7 @@ import pytest
 from helpers import started, summary, trace
 
 from aoi_dmpc_ros.commands.cli import main
+from aoi_dmpc_ros.compiled import is_compiled
 from aoi_dmpc_ros.report.trace import COLUMNS
 
 
@@ -26,6 +27,7 @@ def test_a_run_writes_its_files_and_repeats_from_them(tmp_path, capsys):
     assert (tmp_path / "a/trace.csv").read_text().startswith(",".join(COLUMNS))
     rows = trace("a")
     assert len(rows) == 90 and summary("a")["complete"] and summary("a")["version"] == 1
+    assert summary("a")["code"] == ("compiled" if is_compiled() else "plain")
     assert [row["gap"] for row in rows[:3]] == ["", "7.0", "5.0"]
     assert [row["age_forecast"] for row in rows[:4]] == [""] * 4
     for now, then in zip(rows, rows[3:], strict=False):

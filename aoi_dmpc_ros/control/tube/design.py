@@ -57,11 +57,13 @@ def law_delay(problem: Problem, basis: Array, worst_age: int) -> int:
 
     A packet gives its sender's state one step after it was made, unless a disturbance acts on it.
     """
-    delay, start = 0, len(problem.own.A)
+    delay = 0
+    start = len(problem.own.A)
     for neighbour in problem.neighbours.values():
-        part = basis[:, start : (start := start + len(neighbour.A))]
+        part = basis[:, start : start + len(neighbour.A)]
+        start += len(neighbour.A)
         if np.abs(part).max(initial=0.0) > 1e-9:
-            delay = max(delay, worst_age - (neighbour.disturbance is None))
+            delay = max(delay, worst_age - 1 if neighbour.disturbance is None else worst_age)
     return delay
 
 

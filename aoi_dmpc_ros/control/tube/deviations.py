@@ -20,16 +20,20 @@ class Deviations:
         ``room`` has shape (steps, facets). The deviation at step ``l`` satisfies
         ``C delta_l <= room[l]``.
         """
-        above, below, start = [_NOTHING], [_NOTHING], 0
+        above = [_NOTHING]
+        below = [_NOTHING]
+        start = 0
         self._general: list[tuple[slice, Array]] = []
         for inputs, room in parts:
             width = inputs.dimension
             above.append(room[:, :width])
             below.append(room[:, -width:])
-            columns = slice(start, start := start + len(room) * width)
+            columns = slice(start, start + len(room) * width)
+            start = columns.stop
             if not inputs.is_box:
                 self._general.append((columns, inputs.corners(room)))
         upper = np.concatenate(above, axis=None)
+        # Where a set is no box these two mean nothing, and `_general` overrides them.
         half = 0.5 * (upper + np.concatenate(below, axis=None))
         self._middle = upper - half
         self._radius = np.abs(half)  # Rounding can swap the ends of a range that is a point.
@@ -41,7 +45,8 @@ class Deviations:
         of fewer than w entries has -1 and 0 in the other places, and one of fewer than P
         vertices repeats some.
         """
-        factors, boxed = [], np.ones(len(self._middle), bool)
+        factors = []
+        boxed = np.ones(len(self._middle), bool)
         for span, corners in self._general:
             boxed[span] = False
             for entries, points in zip(
@@ -51,10 +56,8 @@ class Deviations:
         ends = (self._middle[:, None] + np.outer(self._radius, [-1.0, 1.0]))[..., None]
         factors += [(np.array([entry]), ends[entry]) for entry in boxed.nonzero()[0]]
         count, width = np.max([points.shape for _, points in factors], axis=0)
-        columns, vertices = (
-            np.full((len(factors), width), -1),
-            np.zeros((len(factors), count, width)),
-        )
+        columns = np.full((len(factors), width), -1)
+        vertices = np.zeros((len(factors), count, width))
         for index, (entries, points) in enumerate(factors):
             columns[index, : len(entries)] = entries
             vertices[index, :, : len(entries)] = np.resize(points, (count, len(entries)))

@@ -10,9 +10,12 @@ from aoi_dmpc_ros.control.tube.riccati import regulator
 from aoi_dmpc_ros.control.tube.terminal_law import DelayedLoop
 from aoi_dmpc_ros.signals import Array
 
-_COMFORTABLE, _SUFFICIENT = 1.25, 1.03
+_COMFORTABLE = 1.25
+_SUFFICIENT = 1.03
 """The reserve (see ``DelayedLoop.reserve``) that the first and the second search aim at. A reserve
 barely above 1 gives a small terminal set."""
+_SOFTENINGS = 20
+"""The state weights are divided by e up to this often, which leaves almost no gain."""
 
 
 def design_loop(problem: Problem, basis: Array, delay: int) -> DelayedLoop:
@@ -45,16 +48,23 @@ def design_loop(problem: Problem, basis: Array, delay: int) -> DelayedLoop:
         except ValueError:  # Weights too extreme for the Riccati solver.
             return np.inf
         if not candidate.stable:
-            return 10.0 + candidate.radius
+            return 10.0 + candidate.radius  # Worse than a stable loop with no reserve.
         return max(wanted - candidate.reserve()[0], 0.0)
 
     if shortfall(problem.state_weight, 0, _COMFORTABLE) == 0.0:
         return loop(problem.state_weight)
     own = np.log(np.maximum(weights, 1e-3 * max(weights.max(), 1e-3)))
-    best, lead, least = own, 0, np.inf
-    for ahead, scale in product(sorted({0, delay}), range(20)):
-        if least > 0.0 and (found := shortfall(weight(own - scale), ahead, _COMFORTABLE)) < least:
-            best, lead, least = own - scale, ahead, found
+    best = own
+    lead = 0
+    least = np.inf
+    for tried_lead, scale in product(sorted({0, delay}), range(_SOFTENINGS)):
+        if least == 0.0:
+            break
+        found = shortfall(weight(own - scale), tried_lead, _COMFORTABLE)
+        if found < least:
+            best = own - scale
+            lead = tried_lead
+            least = found
     if least > _COMFORTABLE - _SUFFICIENT:
         simplex = np.vstack([best, best + np.eye(len(best))])
         options = {"initial_simplex": simplex, "maxfev": 400, "fatol": 1e-4, "xatol": 0.05}

@@ -11,9 +11,11 @@ from aoi_dmpc_ros.errors import DesignError
 from aoi_dmpc_ros.signals import Array
 
 _MOST_STEPS = 1000
+"""How far the limits are carried. Each step uses up a ``MARGIN``, and adds rows to every QP."""
 _MOST_PRUNED_ROWS = 500
 """Pruning takes a linear program per row. A larger set keeps its redundant rows, which do no harm."""
 _HEADROOM = 1.01
+"""A factor on the swing. With none to spare, the set would need endlessly many rows."""
 
 
 def _too_slow(loop: DelayedLoop) -> DesignError:
@@ -49,8 +51,11 @@ def _shortcoming(loop: DelayedLoop, reserve: float) -> str:
     if reserve > 1.0 or not loop.swing.any():
         return "has no resting point with room to spare within"
     felt = [bool(np.abs(points).max() > 1e-12) for points in loop.disturbances()]
-    causes = ["the neighbours' input range"] * any(felt[: len(problem.neighbours)])
-    causes += ["the disturbance"] * any(felt[len(problem.neighbours) :])
+    causes = []
+    if any(felt[: len(problem.neighbours)]):
+        causes.append("the neighbours' input range")
+    if any(felt[len(problem.neighbours) :]):
+        causes.append("the disturbance")
     return f"can absorb only {max(reserve, 0.0):.0%} of {' and '.join(causes)} within"
 
 
@@ -86,26 +91,32 @@ def invariant_set(loop: DelayedLoop, horizon: int) -> Polytope:
     a linear program, so it is asked only at ever longer intervals. ``horizon`` only sets the
     numerical margin.
     """
-    offset, limits, problem = terminal_offset(loop), loop.limits, loop.problem
+    offset = terminal_offset(loop)
+    limits = loop.limits
+    problem = loop.problem
     drift = loop.newest(problem.B[0]) @ offset
     disturbances = loop.disturbances()
     margin = (horizon + 1) * MARGIN
-    ahead = Polytope(limits.rows, limits.bounds - loop.feedthrough @ offset - margin, limits.names)
+    carried = Polytope(
+        limits.rows, limits.bounds - loop.feedthrough @ offset - margin, limits.names
+    )
     states = problem.constraints
     older = np.kron(np.eye(loop.delay, loop.delay + 1), states.rows @ loop.basis.T).astype(float)
     region = Polytope(older, np.tile(states.bounds - margin, loop.delay), states.names * loop.delay)
     due = 1
     for step in range(1, _MOST_STEPS + 1):
-        region = region.intersection(ahead)
+        region = region.intersection(carried)
         push = sum(
-            ((ahead.rows @ points).max(axis=1) for points in disturbances), ahead.rows @ drift
+            ((carried.rows @ points).max(axis=1) for points in disturbances), carried.rows @ drift
         )
-        ahead = Polytope(ahead.rows @ loop.A, ahead.bounds - push - MARGIN, ahead.names)
+        carried = Polytope(carried.rows @ loop.A, carried.bounds - push - MARGIN, carried.names)
         if step < due:
             continue
         due = min(step + 1 + step // 4, _MOST_STEPS)
-        ahead = ahead.select(np.array([region.support(row) for row in ahead.rows]) > ahead.bounds)
-        if not len(ahead.rows):
+        carried = carried.select(
+            np.array([region.support(row) for row in carried.rows]) > carried.bounds
+        )
+        if not len(carried.rows):
             if len(region.rows) <= _MOST_PRUNED_ROWS:
                 region = region.without_redundant_rows()
             names = tuple(f"{name} after the horizon" for name in region.names)

@@ -40,7 +40,10 @@ class Leader(Controller):
         width: float,
         solver: Solver,
     ) -> None:
-        self._model, self._goal, self._horizon, self._solver = model, goal, horizon, solver
+        self._model = model
+        self._goal = goal
+        self._horizon = horizon
+        self._solver = solver
         self._promise = Promise(model.inputs, horizon)
         self._margins = MARGIN * np.arange(1.0, horizon + 1)[:, None]
         self._width = width * np.abs(model.inputs.rows).sum(axis=1) + self._margins
@@ -59,7 +62,9 @@ class Leader(Controller):
     def plan(self, measurement: Measurement, forecasts: Mapping[int, Forecast]) -> Plan:
         """Return the plan that comes closest to the goal within the earlier promises."""
         self._promise.catch_up(measurement.step)
-        goal, bounds, status = self._goal(measurement, self._horizon), self._promise.bounds, "ok"
+        goal = self._goal(measurement, self._horizon)
+        bounds = self._promise.bounds
+        status = "ok"
         if goal.states is None:
             upper, lower = np.hsplit(bounds, 2)
             self._plan = np.clip(goal.inputs, -lower, upper)

@@ -85,9 +85,11 @@ class Problem:
         """
         others = self.neighbours.values()
         unknowns = [Disturbance(B, s.inputs) for B, s in zip(self.B[1:], others, strict=True)]
-        start, eye = 0, np.eye(len(self.A))
+        start = 0
+        eye = np.eye(len(self.A))
         for system in (self.own, *others):
-            place = eye[:, start : (start := start + len(system.A))]
+            place = eye[:, start : start + len(system.A)]
+            start += len(system.A)
             if (noise := system.disturbance) is not None:
                 unknowns.append(Disturbance(place @ noise.E, noise.values))
         return unknowns

@@ -131,11 +131,12 @@ class TubeMpc(Controller):
         Return it and, by neighbour, the nominal inputs from which ``delta`` is measured. The
         forecasts enter through :func:`feedback_structure` alone.
         """
-        step, horizon, bound = measurement.step, self._horizon, self._rule.bound
+        step = measurement.step
+        horizon = self._horizon
         data = [prediction.centre.dot(self._stacked_state(measurement))]
         expected: dict[int, Array] = {}
-        # For each of the problem's unknowns: its room at each step, and the age of what is known.
-        unknowns: list[tuple[Array, list[int]]] = []
+        # For each of the problem's unknowns: its room at each step, and the ages of what is known.
+        inputs: list[tuple[Array, list[int]]] = []
         noises = []
         if (noise := prediction.problem.own.disturbance) is not None:
             noises.append((np.tile(noise.values.bounds, (horizon, 1)), [1] * (horizon - 1)))
@@ -143,35 +144,41 @@ class TubeMpc(Controller):
             nominal, room = neighbour.inputs(step + horizon)
             ages = self._rule.ages(forecasts[name], horizon - 1).tolist()
             data.append(nominal[-horizon:])
-            expected[name] = nominal[-horizon - bound :]
-            unknowns.append((room, ages))
+            expected[name] = nominal[-horizon - self._rule.bound :]
+            inputs.append((room, ages))
             if (noise := neighbour.model.disturbance) is not None:
                 # A packet holds the input of its step, but that step's noise shows only in the next.
                 room = np.tile(noise.values.bounds, (step - neighbour.measured_step + horizon, 1))
                 noises.append((room, [age + 1 for age in ages]))
         values = np.concatenate([*data, self._last_plan[0]], axis=None)
-        bounds = prediction.bounds - prediction.from_data.dot(values)
+        return self._robust_problem(prediction, values, inputs + noises), expected
+
+    def _robust_problem(
+        self, prediction: Prediction, data: Array, unknowns: list[tuple[Array, list[int]]]
+    ) -> RobustProblem:
+        """Return (19) for the ``data`` of :class:`Prediction`, and each unknown's room and ages."""
+        bounds = prediction.bounds - prediction.from_data.dot(data)
         bounds[: prediction.input_rows] += self._promise.bounds.ravel()
-        parts, all_ages = [], []
-        for index, (room, ages) in enumerate(unknowns + noises):
+        parts = []
+        all_ages = []
+        for index, (room, ages) in enumerate(unknowns):
             possible = prediction.problem.unknowns[index].values
-            past = len(room) - horizon
-            if (old := past - bound) > 0:
+            past = len(room) - self._horizon
+            old = max(past - self._rule.bound, 0)
+            if old:
                 # Feedback on all of a long outage would grow the problem without bound.
                 effect = prediction.effects(index, past)[:, : old * possible.dimension]
                 bounds -= Deviations([(possible, room[:old])]).support(effect)
-                room, past = room[old:], bound
-            parts.append((possible, room))
-            all_ages.append(Ages(past, tuple(ages)))
-        robust = RobustProblem(
+            parts.append((possible, room[old:]))
+            all_ages.append(Ages(past - old, tuple(ages)))
+        return RobustProblem(
             prediction=prediction,
             structure=self._structures[prediction](tuple(all_ages)),
-            gradient=prediction.gradient.dot(values),
+            gradient=prediction.gradient.dot(data),
             bounds=bounds,
             deviations=Deviations(parts),
             feedback_weight=prediction.feedback_weight,
         )
-        return robust, expected
 
     def _adopt(self, solved: _Solved, status: str) -> Plan:
         """Return the plan ``v`` with its promise: the range of ``v + K delta``, as in (20)."""

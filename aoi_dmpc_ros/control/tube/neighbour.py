@@ -20,7 +20,8 @@ class Neighbour:
         """The first step whose process noise is not known: that of the newest packet."""
         self._plan = np.zeros((0, model.inputs.dimension))
         self._promise = np.zeros((0, len(model.inputs.bounds)))
-        self._estimate_step, self._estimate = 0, initial_state
+        self._estimate_step = 0
+        self._estimate = initial_state
 
     def receive(self, packet: Packet) -> None:
         """Take a packet that is newer than the one held.
@@ -32,7 +33,8 @@ class Neighbour:
         self.certain_step = self._estimate_step = packet.step + 1
         A, B = self.model.A, self.model.B
         self._estimate = A.dot(packet.state[: len(A)]) + B.dot(packet.plan[0])
-        self._plan, self._promise = packet.plan[1:], packet.promise[1:]
+        self._plan = packet.plan[1:]
+        self._promise = packet.promise[1:]
 
     def state(self, step: int) -> Array:
         """Return the neighbour's state at ``step`` if it kept to its plan, by the dynamics (7).
@@ -56,11 +58,13 @@ class Neighbour:
         ``nominal[l] + delta_l`` with ``C delta_l <= room[l]``, where ``C`` holds the rows of the
         neighbour's input set.
         """
-        limits, count = self.model.inputs, end - self.certain_step
+        limits = self.model.inputs
+        count = end - self.certain_step
         known = min(count, len(self._plan))
         nominal = np.zeros((count, limits.dimension))
         nominal[:known] = self._plan[:known]
         room = np.empty((count, len(limits.bounds)))
         promised = min(count, len(self._promise))
-        room[:promised], room[promised:] = self._promise[:promised], limits.bounds
+        room[:promised] = self._promise[:promised]
+        room[promised:] = limits.bounds
         return nominal, room - nominal.dot(limits.rows.T)

@@ -16,21 +16,25 @@ from aoi_dmpc_ros.signals import Array
 _GAP = np.array([-1.0, 0.0, 1.0, 0.0])
 _OPENING = np.array([0.0, -1.0, 0.0, 1.0])
 _DIFFERENCE = np.array([[1.0, -1.0], [-1.0, 1.0]])
-_MIN_GAP, _MAX_GAP = "controller.min_gap", "controller.max_gap"
+_MIN_GAP = "controller.min_gap"
+_MAX_GAP = "controller.max_gap"
 _MOST_BRAKING_STEPS = 2000
+"""Limits the rows of the braking set. Fewer rows only lower the closing speed that it allows."""
 
 
-def double_integrator(step: float, max_accel: float, max_brake: float, vehicle: int) -> Subsystem:
+def double_integrator(
+    seconds: float, max_accel: float, max_brake: float, vehicle: int
+) -> Subsystem:
     """Return the dynamics (7) and input limits (8) of a vehicle in the paper's example (Section V).
 
     The state is (position in m, speed in m/s). The input is an acceleration from ``-max_brake``
-    to ``max_accel`` in m/s^2, held for ``step`` seconds. ``vehicle`` is its number, for messages.
+    to ``max_accel`` in m/s^2, held for a step of ``seconds``. ``vehicle`` is its number, for messages.
     """
     limits = Polytope.box(np.array([-max_brake]), np.array([max_accel]))
     names = (f"vehicles.max_accel of vehicle {vehicle}", f"vehicles.max_brake of vehicle {vehicle}")
     return Subsystem(
-        A=np.array([[1.0, step], [0.0, 1.0]]),
-        B=np.array([[step**2 / 2.0], [step]]),
+        A=np.array([[1.0, seconds], [0.0, 1.0]]),
+        B=np.array([[seconds**2 / 2.0], [seconds]]),
         inputs=replace(limits, names=names),
     )
 
@@ -52,12 +56,12 @@ def following(
     Within a step the gap is a parabola, which lies above the least of its two ends and the point
     where their tangents meet. Limiting that point too keeps the gap open between samples.
     """
-    step = own.A[0, 1]
+    seconds = own.A[0, 1]
     return Problem(
         own=own,
         neighbours=predecessor,
         constraints=Polytope(
-            np.array([-_GAP, -_GAP - step / 2.0 * _OPENING, _GAP]),
+            np.array([-_GAP, -_GAP - seconds / 2.0 * _OPENING, _GAP]),
             np.array([0.0, 0.0, gap_range]),
             (_MIN_GAP, _MIN_GAP, _MAX_GAP),
         ),
@@ -82,12 +86,14 @@ def braking_terminal(problem: Problem, cost: Array, horizon: int) -> Terminal:
 
         g + (i + 1/2) h w + D h^2 i (i + 1) / 2 >= 0
 
-    for each step ``i`` of that manoeuvre. To keep them finite in number it also limits the
+    for each step ``i`` of that braking. To keep them finite in number it also limits the
     closing speed, to the speed that uses up the greatest allowed gap. ``cost`` is the terminal
     cost ``P``.
     """
     (predecessor,) = problem.neighbours.values()
-    own, step, gap_range = problem.own.inputs, problem.own.A[0, 1], problem.constraints.bounds[-1]
+    own = problem.own.inputs
+    seconds = problem.own.A[0, 1]
+    gap_range = problem.constraints.bounds[-1]
     margin = (horizon + 1) * MARGIN
     advantage = own.bounds[1] - margin - predecessor.inputs.bounds[1]
     if advantage <= 0.0:
@@ -95,14 +101,16 @@ def braking_terminal(problem: Problem, cost: Array, horizon: int) -> Terminal:
             f"the terminal set is empty: {own.names[1]} ({own.bounds[1]:g}) must exceed "
             f"that of its predecessor ({predecessor.inputs.bounds[1]:g})"
         )
-    count = min(math.ceil(math.sqrt(2.0 * gap_range / advantage) / step) + 1, _MOST_BRAKING_STEPS)
+    count = min(
+        math.ceil(math.sqrt(2.0 * gap_range / advantage) / seconds) + 1, _MOST_BRAKING_STEPS
+    )
     n = np.arange(count + 1.0)
-    rows = np.vstack([-_GAP, -_GAP - np.outer((n + 0.5) * step, _OPENING), -_OPENING])
+    rows = np.vstack([-_GAP, -_GAP - np.outer((n + 0.5) * seconds, _OPENING), -_OPENING])
     bounds = np.concatenate(
         [
             [-margin],
-            advantage * step**2 * n * (n + 1.0) / 2.0 - margin - n * MARGIN,
-            [advantage * step * (count + 1) - MARGIN / step],
+            advantage * seconds**2 * n * (n + 1.0) / 2.0 - margin - n * MARGIN,
+            [advantage * seconds * (count + 1) - MARGIN / seconds],
         ]
     )
     delay = len(cost) // len(_GAP) - 1

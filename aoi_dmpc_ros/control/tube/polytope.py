@@ -42,10 +42,8 @@ class Polytope:
 
     def intersection(self, other: "Polytope") -> "Polytope":
         """Return the polytope of both sets of rows."""
-        rows, bounds = (
-            np.vstack([self.rows, other.rows]),
-            np.concatenate([self.bounds, other.bounds]),
-        )
+        rows = np.vstack([self.rows, other.rows])
+        bounds = np.concatenate([self.bounds, other.bounds])
         return Polytope(rows, bounds, self.names + other.names)
 
     def support(self, direction: Array) -> float:

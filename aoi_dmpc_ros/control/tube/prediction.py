@@ -32,8 +32,10 @@ class Prediction:
     def __init__(
         self, problem: Problem, terminal: Terminal, horizon: int, input_change_weight: float
     ) -> None:
-        self.problem, self.horizon = problem, horizon
-        size, inputs = len(problem.A), problem.own.inputs
+        self.problem = problem
+        self.horizon = horizon
+        size = len(problem.A)
+        inputs = problem.own.inputs
         unforced = np.vstack(
             [np.linalg.matrix_power(problem.A, step) for step in range(horizon + 1)]
         )
@@ -64,7 +66,8 @@ class Prediction:
             ]
         )
         self.names = inputs.names * horizon + limits.names * horizon + terminal.region.names
-        facets, count = len(inputs.bounds), len(limits.bounds)
+        facets = len(inputs.bounds)
+        count = len(limits.bounds)
         self.next_rows = np.arange(len(rows))
         """The row that imposes the same limit on the same moment one step later, or else the row itself."""
         self.next_rows[facets : self.input_rows] -= facets
@@ -101,18 +104,22 @@ class Prediction:
 
         ``states`` maps that vector to the stacked states at steps 0 to H.
         """
-        problem, horizon, size = self.problem, self.horizon, len(self.problem.A)
+        problem = self.problem
+        horizon = self.horizon
+        size = len(self.problem.A)
         pick = np.eye(states.shape[1])
         widths = [B.shape[1] for B in problem.B]
         starts = np.cumsum([0] + [horizon * width for width in widths[:-1]])
         starts[1:] += size
-        cost, before = np.zeros_like(pick), pick[-widths[0] :]
+        cost = np.zeros_like(pick)
+        before = pick[-widths[0] :]
         for step in range(horizon):
             state = states[step * size : (step + 1) * size]
             parts = [
                 pick[s + step * w : s + (step + 1) * w] for s, w in zip(starts, widths, strict=True)
             ]
-            inputs, change = np.vstack(parts), parts[0] - before
+            inputs = np.vstack(parts)
+            change = parts[0] - before
             cost += (
                 state.T @ problem.state_weight @ state + inputs.T @ problem.input_weight @ inputs
             )
@@ -127,9 +134,11 @@ class Prediction:
         ``k - past`` to ``k + H - 1``, so the shape is (constraints, (past + H) m_j). A past
         deviation acts through the error that it has left in a neighbour's current state.
         """
-        B, known = self.problem.unknowns[unknown].E, self._past[unknown]
+        B = self.problem.unknowns[unknown].E
+        known = self._past[unknown]
         if past > known:
-            response, older = np.linalg.matrix_power(self.problem.A, known) @ B, []
+            response = np.linalg.matrix_power(self.problem.A, known) @ B
+            older = []
             for _ in range(known, 2 * past):
                 older.append(self._from_state @ response)
                 response = self.problem.A @ response

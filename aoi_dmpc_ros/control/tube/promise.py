@@ -14,7 +14,8 @@ class Promise:
     """
 
     def __init__(self, inputs: Polytope, horizon: int) -> None:
-        self._limits, self._step = inputs.bounds[None], 0
+        self._limits = inputs.bounds[None]
+        self._step = 0
         self.bounds = np.repeat(self._limits, horizon, axis=0)
 
     def catch_up(self, step: int) -> None:
@@ -30,5 +31,6 @@ class Promise:
         cut to the earlier promises. The step that enters the horizon gets the whole input set.
         """
         made = np.minimum(bounds, self.bounds)
-        self.bounds, self._step = np.concatenate([made[1:], self._limits]), self._step + 1
+        self.bounds = np.concatenate([made[1:], self._limits])
+        self._step = self._step + 1
         return made

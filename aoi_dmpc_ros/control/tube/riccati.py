@@ -33,12 +33,14 @@ def riccati_cost(problem: Problem) -> Array:
     """
     seen = problem.coordinates(problem.state_weight)
     drift = problem.drift(seen)
-    s, d = complement(drift @ seen.T) @ seen, drift
+    s = complement(drift @ seen.T) @ seen
+    d = drift
     if not len(s):
         return np.zeros_like(problem.A)
     A, B, Q = problem.A, s @ problem.B[0], problem.state_weight
     P, gain = regulator(s @ A @ s.T, B, s @ Q @ s.T, problem.own_input_weight)
-    closed, drifting = s @ A @ s.T + B @ gain, d @ A @ d.T
+    closed = s @ A @ s.T + B @ gain
+    drifting = d @ A @ d.T
     if len(d) and spectral_radius(closed) * spectral_radius(drifting) < 1.0 - MARGINAL:
         back = np.linalg.inv(drifting)
         cross = scipy.linalg.solve_sylvester(

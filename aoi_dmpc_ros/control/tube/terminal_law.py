@@ -15,7 +15,9 @@ from aoi_dmpc_ros.control.tube.polytope import Polytope
 from aoi_dmpc_ros.signals import Array
 
 _LONGEST_RESPONSE = 2**15
+"""Steps over which a response is summed. It is built by doubling, and must fit in memory."""
 _AMPLE = 2.0
+"""The greatest reserve that is told apart. It bounds the linear program where nothing swings."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,13 +70,14 @@ class DelayedLoop:
 
     @property
     def stable(self) -> bool:
-        """Whether a response dies out within the length that :attr:`swing` sums."""
+        """Whether a response falls to rounding, ``e^-40``, within the length that :attr:`swing` sums."""
         return bool(self.radius < np.exp(-40.0 / _LONGEST_RESPONSE))
 
     @cached_property
     def limits(self) -> Polytope:
         """The state limits on the newest state, then the input limits, without the offset."""
-        states, inputs = self.problem.constraints, self.problem.own.inputs
+        states = self.problem.constraints
+        inputs = self.problem.own.inputs
         return Polytope(
             np.vstack([self.newest(states.rows.T).T, inputs.rows @ self.law]),
             np.concatenate([states.bounds, inputs.bounds]),
@@ -107,9 +110,11 @@ class DelayedLoop:
         ``max_w c' A_xi^t B_xi w``, the support function of the minimal robust invariant set. The
         shape is (limits,), and each entry has the unit of its limit.
         """
-        rows, power = self.limits.rows[None], self.A
+        rows = self.limits.rows[None]
+        power = self.A
         while len(rows) < _LONGEST_RESPONSE and np.abs(power).max(initial=0.0) > 1e-12:
-            rows, power = np.concatenate([rows, rows @ power]), power @ power
+            rows = np.concatenate([rows, rows @ power])
+            power = power @ power
         worst = ((rows @ points).max(axis=2).sum(axis=0) for points in self.disturbances())
         return sum(worst, np.zeros(rows.shape[1]))
 

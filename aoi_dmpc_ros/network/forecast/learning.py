@@ -19,7 +19,8 @@ _FIRST_GUESSES = ((0.9,), (0.95, 0.1), (0.98, 0.6, 0.05), (0.99, 0.8, 0.4, 0.02)
 _STATES = len(_FIRST_GUESSES)
 _FIRST_STAYS = (0.99, 0.9)
 """Likewise, the chance of keeping the best state, and any other."""
-_PRIOR_PACKETS, _PRIOR_MOVES = 2.0, 10.0
+_PRIOR_PACKETS = 2.0
+_PRIOR_MOVES = 10.0
 """The guesses weigh as much as this many observations of each state."""
 _EVIDENCE = np.log(10.0)
 """A further state must make the outcomes ten times as likely. Otherwise a link that has lost

@@ -93,7 +93,8 @@ class _Program:
         self.problem = problem
         self.rows = order[np.isfinite(problem.bounds[order])]
         self.columns, self.vertices = problem.deviations.factors()
-        own, effects = prediction.own[self.rows], structure.effects[self.rows]
+        own = prediction.own[self.rows]
+        effects = structure.effects[self.rows]
         lengths = np.maximum(np.linalg.norm(np.hstack([own, effects]), axis=1), 1e-9)[:, None]
         self.scale = (2.0 * problem.feedback_weight) ** -0.5
         self.on_x = own / lengths @ prediction.whitener
@@ -120,7 +121,8 @@ class _Program:
         slack = np.maximum(np.abs(self.bounds - t.sum(axis=0)), size)
         dual = (1.0 + self.centre @ self.centre + size**2 / self.scale**2) / len(slack) / slack
         shares = np.broadcast_to(dual / points, terms.shape)
-        x, k = np.zeros_like(self.centre), np.zeros(self.free.shape)
+        x = np.zeros_like(self.centre)
+        k = np.zeros(self.free.shape)
         return _Point(x, k, t, slack, t[:, None] - terms, dual, shares)
 
     def policy(self, point: _Point) -> Policy:
@@ -162,7 +164,8 @@ class _Newton:
         self._coupling = np.zeros((start + np.count_nonzero(program.free), len(program.bounds)))
         self._coupling[:start] = program.on_x.T
         for factor, width, first, rows in program.blocks:
-            size, reached = width * len(rows), rows.shape[1]
+            size = width * len(rows)
+            reached = rows.shape[1]
             scaled = covariance[factor, :width, None, :width, first:] * rows[:, None]
             block = (scaled.reshape(-1, reached) @ rows.T).reshape(size, size)
             block.flat[:: size + 1] = 1.0 + (1.0 + _ROUNDING) * block.diagonal()
@@ -187,7 +190,8 @@ class _Newton:
 
     def step(self, sum_change: Array, term_change: Array) -> _Point:
         """Return the step that changes each product of a slack and its multiplier as given."""
-        program, point = self._program, self._point
+        program = self._program
+        point = self._point
         push = term_change / point.term_slack
         lift = (push.sum(axis=1) - self._t_error) / self._total
         pull = np.einsum("jpc,jpac->jac", push, self._spread) + self._mean * self._t_error[:, None]

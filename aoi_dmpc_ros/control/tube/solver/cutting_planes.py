@@ -30,6 +30,9 @@ as great as the cost's curvature."""
 _MOST_WORK = 500_000
 """How many matrix entries one step may hand to the QP solver. That takes about as long as the
 interior-point method does at horizon 8."""
+_GUESSES_PER_VARIABLE = 8
+"""At most one cut for each variable of the QP is active. Beyond this many at once, guesses slow the
+QP solver by more than the rounds that they save."""
 _MOST_ROUNDS = 1000
 """Ends the search of a solver that goes round in circles. A sound one needs a few rounds."""
 
@@ -84,8 +87,11 @@ class CutSolver:
         self, problem: RobustProblem, solver: Solver, *, guess: bool
     ) -> tuple[Policy, Cuts] | None:
         """Return the optimum and its active cuts, or None."""
+        # One more than the budget allows is enough to go to the interior-point method at once.
+        variables = problem.structure.variables
+        most = min(_GUESSES_PER_VARIABLE * variables, _MOST_WORK // variables + 1)
         if guess:
-            cuts, active = self._memory.recall(problem.structure)
+            cuts, active = self._memory.recall(problem.structure, most)
         else:
             cuts, active = Cuts(np.zeros(0, np.int64), problem.structure.effects[:0]), 0
         relaxation = Relaxation(problem, self._coordinates(problem), cuts, active=active)
@@ -97,7 +103,7 @@ class CutSolver:
             if not len(violated):
                 return policy, relaxation.active_cuts()
             cuts = Cuts(violated, policy.response.take(violated, axis=0))
-            guesses = adjacent(cuts, problem.structure) if guess else []
+            guesses = adjacent(cuts, problem.structure, most) if guess else []
             if not relaxation.add(cuts, *guesses):
                 break
         return None

@@ -12,9 +12,6 @@ from aoi_dmpc_ros.signals import Array, IntArray
 
 _RECENT_STEPS = 8
 """Two rounds of the ages on the paper's links. The cuts that bind recur with the ages."""
-_GUESSES_PER_VARIABLE = 8
-"""At most one cut for each variable of the QP is active. Beyond this many, guesses slow the QP
-solver by more than the rounds that they save."""
 _HASHES = 2**14
 """About a hundred for each remembered cut. A table of them finds repeats faster than sorting."""
 
@@ -25,15 +22,15 @@ def _flips(size: int) -> Array:
     return 1.0 - 2.0 * np.eye(size)
 
 
-def adjacent(violated: Cuts, structure: Structure) -> list[Cuts]:
-    """Return the cuts at the vertices next to the ``violated`` ones, unless they are too many.
+def adjacent(violated: Cuts, structure: Structure, most: int) -> list[Cuts]:
+    """Return the cuts at the vertices next to the ``violated`` ones, unless there are over ``most``.
 
     The best feedback often cancels a deviation's effect on a constraint exactly. The constraint
     then binds at both ends of that deviation, and the second end would take another round to find.
     So for each deviation that feedback can act on, a copy of the cut has that direction reversed.
     """
     originals, entries = structure.reacts.take(violated.rows, axis=0).nonzero()
-    if len(originals) > _GUESSES_PER_VARIABLE * structure.variables:
+    if len(originals) > most:
         return []
     copies = violated.pick(originals)
     copies.directions *= _flips(copies.directions.shape[1]).take(entries, axis=0)
@@ -85,8 +82,8 @@ class CutMemory:
             self._next_rows[active.rows], directions.take(self._next_entries, axis=1)
         )
 
-    def recall(self, structure: Structure) -> tuple[Cuts, int]:
-        """Return the cuts to start from, and how many of the first are probably active.
+    def recall(self, structure: Structure, most: int) -> tuple[Cuts, int]:
+        """Return up to ``most`` cuts to start from, and how many of the first are probably active.
 
         In order of trust they are:
 
@@ -104,7 +101,7 @@ class CutMemory:
             cuts.directions.take(places, axis=1),
             structure.effects.take(cuts.rows, axis=0),
         )
-        chosen = self._distinct(cuts)[: _GUESSES_PER_VARIABLE * structure.variables]
+        chosen = self._distinct(cuts)[:most]
         return cuts.pick(chosen), int(chosen.searchsorted(len(self._shifted.rows)))
 
     def _distinct(self, cuts: Cuts) -> IntArray:

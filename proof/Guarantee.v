@@ -1,4 +1,4 @@
-(* The guarantee of docs/road.md. Model.v and Rules.v define every word of its statement. *)
+(* The guarantee of docs/theory/shield.md. Model.v and Rules.v define every word of its statement. *)
 Require Export Promises Observer.
 
 Section Gap.

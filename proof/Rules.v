@@ -43,7 +43,7 @@ Section Rules.
     motion (lag c) y t0 /\ (forall t, w y t = bias) /\
     p y t0 = pos s /\ v y t0 = vel s /\ (0 < lag c -> a y t0 = acc s).
 
-  (** Bounds on the own state [OwnState, bound.envelope]. *)
+  (** Bounds on the own state [OwnState, paths.measured_envelope]. *)
   Definition measured c k m := near (pos m) (pos (actual c k)) (e_position set) /\
     near (vel m) (vel (actual c k)) (e_speed set) /\ near (acc m) (acc (actual c k)) (e_accel set).
   Definition widened sign m := {| pos := pos m + sign * e_position set;

@@ -16,14 +16,27 @@ def test_the_key_tables_are_current():
 
 
 def test_every_message_is_documented():
-    page = (TOP / "docs" / "ros.md").read_text("utf-8")
+    page = (TOP / "docs" / "reference" / "ros.md").read_text("utf-8")
     assert [path.stem for path in TOP.glob("msg/*.msg") if f"`{path.stem}`" not in page] == []
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
 def test_links_lead_somewhere():
-    for page in [*TOP.glob("*.md"), *TOP.glob("docs/*.md")]:
-        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
+    for page in [*TOP.glob("*.md"), *TOP.glob("docs/**/*.md")]:
+        for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text("utf-8")):
+            target = page.parent / path if path else page
+            assert target.exists(), f"{page.name}: {path}"
+            assert not anchor or anchor in anchors(target), f"{page.name}: {path}#{anchor}"
+
+
+def test_the_index_lists_every_page():
+    index = (TOP / "docs" / "README.md").read_text("utf-8")
+    pages = [page.relative_to(TOP / "docs").as_posix() for page in TOP.glob("docs/*/*.md")]
+    assert [page for page in pages if f"]({page})" not in index] == []
 
 
 def equation_table():

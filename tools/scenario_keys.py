@@ -1,4 +1,4 @@
-"""Rewrites the key tables of docs/scenario.md from the schema. A test checks that they are current."""
+"""Rewrites the key tables of docs/reference/scenario.md from the schema. A test checks that they are current."""
 
 import json
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from aoi_dmpc_ros.scenario.fields import Section
 from aoi_dmpc_ros.scenario.problems import sections_in
 from aoi_dmpc_ros.scenario.schema import Scenario
 
-PAGE = Path(__file__).resolve().parents[1] / "docs" / "scenario.md"
+PAGE = Path(__file__).resolve().parents[1] / "docs" / "reference" / "scenario.md"
 MARK = "<!-- tools/scenario_keys.py writes the rest of this page. -->\n"
 
 

@@ -12,7 +12,7 @@ def drag_share(gaps: Array, curve: Array | None) -> Array:
     """Return the air drag at these gaps (m), as a share of that alone. NaN is no vehicle ahead.
 
     A ``curve`` has rows of gap and share; beyond its last gap the share is 1. With none, this is
-    Hussein and Rakha's fit to measurements on the second of two lorries; see ``docs/energy.md``.
+    Hussein and Rakha's fit to measurements on the second of two lorries; see ``docs/theory/energy.md``.
     """
     gaps = np.maximum(np.nan_to_num(gaps, nan=np.inf, posinf=np.inf), 0.0)
     if curve is not None:

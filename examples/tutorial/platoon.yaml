@@ -1,4 +1,4 @@
-# Four cars follow a recorded drive, over a replayed radio log. See docs/tutorial.md.
+# Four cars follow a recorded drive, over a replayed radio log. See docs/start/tutorial.md.
 version: 1
 step: 0.1
 vehicles: {count: 4, length: 4.5, lag: 0.4, max_accel: 2.5, max_brake: 8.0, speed: 20.0, gap: 30.0}

@@ -1,4 +1,4 @@
-"""The policy for exits is the one that docs/operating.md and docs/ros.md describe."""
+"""The policy for exits is the one that docs/guides/operating.md and docs/reference/ros.md describe."""
 
 import pytest
 

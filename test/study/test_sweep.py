@@ -230,9 +230,9 @@ def test_faulty_dask_addresses(address):
 
 @pytest.mark.slow
 def test_the_tutorials_commands(folder):
-    page = (TUTORIAL.parents[1] / "docs" / "tutorial.md").read_text("utf-8")
+    page = (TUTORIAL.parents[1] / "docs" / "start" / "tutorial.md").read_text("utf-8")
     commands = re.findall(r"^aoi-dmpc (.*)", page, re.MULTILINE)
-    assert [line.split()[0] for line in commands] == ["fit-link", "check", "sweep"]
+    assert [line.split()[0] for line in commands] == ["check", "sweep", "fit-link", "sweep", "run"]
     for line in commands:
         result = (command if line.startswith("sweep") else called)(folder, *shlex.split(line))
         assert result.returncode == 0 and "warning" not in result.stderr, result.stderr

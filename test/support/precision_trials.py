@@ -9,7 +9,7 @@ from aoi_dmpc_ros.motion import Body, Piece, drive, least_distance, piece_at
 from aoi_dmpc_ros.safety.paths import braking_path
 
 TOLERANCE = 1e-9
-"""In m, m/s and m/s^2. The guard keeps a thousand times this beyond ``min_gap``."""
+"""In m, m/s and m/s^2. The shield keeps a thousand times this beyond ``min_gap``."""
 WIDTH = 1e-11
 DRIVES = (
     "ordinary",

@@ -75,7 +75,7 @@ def test_a_slow_but_regular_radio_needs_no_tuning():
     assert result.metrics["limited"] == 0 and result.metrics["settled_peak_brake"] < 0.01
 
 
-def test_with_a_delay_the_guard_seldom_steps_in():
+def test_with_a_delay_the_shield_seldom_steps_in():
     assert (run("delay_limited").statuses[:, 1:] == "limited").mean() < 0.02
 
 

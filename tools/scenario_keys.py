@@ -1,4 +1,4 @@
-"""Rewrites the key tables of docs/reference/scenario.md from the schema. A test checks that they are current."""
+"""Rewrites the key tables of docs/reference/scenario.md from the schema. A test checks them."""
 
 import json
 from collections.abc import Iterator

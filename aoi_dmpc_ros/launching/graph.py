@@ -8,7 +8,7 @@ from pathlib import Path
 from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.report.bag import require_mcap
 from aoi_dmpc_ros.scenario.schema import Scenario
-from aoi_dmpc_ros.simulation.assembly.world import bodies
+from aoi_dmpc_ros.simulation.assembly.world import believed_bodies
 
 RECORDER = "recorder"
 BAG_RECORDER = "bag_recorder"
@@ -97,7 +97,7 @@ def require_known(scenario: Scenario, options: Options) -> None:
 
 def require_adaptable(scenario: Scenario, speed: float) -> None:
     """Refuse what the plant adapter cannot drive."""
-    if scenario.vehicles is None or any(body.reverses for body in bodies(scenario)):
+    if scenario.vehicles is None or any(body.reverses for body in believed_bodies(scenario)):
         raise InputError(
             "controller.kind: the plant adapter needs vehicles that stop when they brake, "
             "so a road controller such as safe_mpc, and no vehicles.can_reverse"

@@ -15,7 +15,6 @@ from aoi_dmpc_ros.metrics.radio import RadioMetrics
 from aoi_dmpc_ros.scenario.fields import MAX_STEPS, first_step
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import Array, Truth
-from aoi_dmpc_ros.simulation.fleet import numbers_of
 from aoi_dmpc_ros.simulation.loop import Step
 
 _BATCH = 64
@@ -119,7 +118,8 @@ class Metrics:
             self._lane_changes.append([self._time(step.after.step), step.after.sideways])
         if self._cut_ins is not None:
             self._cut_ins.add(step)
-        self._answers.append(numbers_of(step.commands))
+        answers = [(c.age, c.age_forecast, c.planned_age, c.solve_ms) for c in step.commands]
+        self._answers.append(np.array(answers, float).T)  # None becomes NaN.
         self._batch.append(Step(step.before, [], step.after, step.broadcasts))
         if len(self._batch) == _BATCH:
             self._count_batch()

@@ -17,7 +17,7 @@ from aoi_dmpc_ros.nodes.kinematic_plant import PlantNode
 from aoi_dmpc_ros.plant.interface import Plant
 from aoi_dmpc_ros.plant.observed import Observed, Reading
 from aoi_dmpc_ros.simulation.assembly.road import road_settings
-from aoi_dmpc_ros.simulation.assembly.world import bodies, build_plant, initial_states
+from aoi_dmpc_ros.simulation.assembly.world import believed_bodies, build_plant, initial_states
 from aoi_dmpc_ros.views.viewers import frame
 
 _POLL = 0.002
@@ -54,7 +54,7 @@ class PlantAdapter(PlantNode):
 
     def _build_plant(self) -> Plant:
         require_adaptable(self.scenario, self.settings["speed"])
-        self._observed = Observed(bodies(self.scenario), self.scenario.step)
+        self._observed = Observed(believed_bodies(self.scenario), self.scenario.step)
         return build_plant(self.scenario, self._observed)
 
     def change_period(self, period: float) -> None:
@@ -69,7 +69,7 @@ class PlantAdapter(PlantNode):
         """Leave every vehicle braking, once the backups, on which promises rest, have run out."""
         if self._origins:
             self._run_out_backups()
-            for index, body in enumerate(bodies(self.scenario)):
+            for index, body in enumerate(believed_bodies(self.scenario)):
                 self._command(index, 0.0, -body.max_brake)
         super().close()
 

@@ -47,7 +47,7 @@ class ErrorBounds(Section):
 
 
 class Gains(Section):
-    """The gains of [the baselines](road.md#baselines); the defaults are Plexe's."""
+    """The gains of [the baselines](baselines.md); the defaults are Plexe's."""
 
     acc_gap: Positive = Field(0.1, description="`acc`: λ, 1/s.")
     path_leader: Probability = Field(0.5, description="`path`: C₁, the leader's share.")
@@ -100,7 +100,8 @@ class Controller(Section):
     weights: Weights = Field(Weights(), description="`tube_mpc`: the stage cost.")
     promised_brake: Positive | None = Field(
         None,
-        description="`safe_mpc`: followers [promise](road.md#promises) to brake no harder than this "
+        description="`safe_mpc`: followers [promise](../theory/shield.md#promises) to brake no harder "
+        "than this "
         "while their room lasts, m/s². Unset, they promise nothing.",
     )
     speed_band: Positive = Field(
@@ -123,7 +124,7 @@ class Controller(Section):
     gains: Gains = Field(Gains(), description="The baselines' gains.")
     radio_timeout: NonNegative | None = Field(
         None,
-        description="With older data, `path` and `ploeg` [fall back](road.md#baselines) on the range "
+        description="With older data, `path` and `ploeg` [fall back](baselines.md) on the range "
         "sensor, s. Data is at least a step old. Unset, they use their last packets for ever.",
     )
     range_sensor: bool = Field(

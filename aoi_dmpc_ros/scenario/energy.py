@@ -16,7 +16,7 @@ from aoi_dmpc_ros.scenario.fields import (
 
 
 class Energy(Section):
-    """If given, results have the [traction energy](energy.md). It does not change the motion."""
+    """If given, results have the [traction energy](../theory/energy.md). It does not change the motion."""
 
     mass: OneOrEach[Positive] = Field(
         description="kg; one for all, or a list, as are the next two."

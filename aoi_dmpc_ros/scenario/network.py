@@ -79,12 +79,13 @@ class LinkModel(Section):
     by_distance: Curve | None = Field(
         None,
         description="Pairs of a distance in m and a chance of delivery, or "
-        "[a file of them](radio.md#distance). It multiplies `success`.",
+        "[a file of them](../guides/radio.md#distance). It multiplies `success`.",
     )
     log: FilePath | None = Field(
         None,
-        description="In place of all the above: replay this [radio log](data.md), looped, each link from "
-        "its own seeded offset, and [learn](network.md#learning) the forecasts.",
+        description="In place of all the above: replay this [radio log](../guides/data.md), looped, "
+        "each link from "
+        "its own seeded offset, and [learn](../theory/network.md#learning) the forecasts.",
     )
 
     log_column: str | None = Field(
@@ -189,7 +190,7 @@ class Network(Section):
         ),
     ] = Field(
         "greedy",
-        description="One of [the schedulers](network.md#schedule), or a [plug-in](api.md). "
+        description="One of [the schedulers](../theory/network.md#schedule), or a [plug-in](api.md). "
         "By default `chain` with `controller.promised_brake`. To compare schedulers, set "
         "`committed` to false: a committed schedule hides most of the difference between them.",
     )
@@ -205,15 +206,17 @@ class Network(Section):
         "By default `step`, or a replayed log's period if that is longer.",
     )
     link: LinkModel = Field(LinkModel(), description="The model of every link.")
-    ns3: Ns3 | None = Field(None, description="In place of `link`: [802.11p in ns-3](radio.md).")
+    ns3: Ns3 | None = Field(
+        None, description="In place of `link`: [802.11p in ns-3](../guides/radio.md)."
+    )
     learn: bool = Field(
         False,
         description="Keep `link` from the network controller, which then "
-        "[learns](network.md#learning) each link. With `ns3` or a log it always does.",
+        "[learns](../theory/network.md#learning) each link. With `ns3` or a log it always does.",
     )
     write_deliveries: bool = Field(
         False,
-        description="Write [`deliveries.csv`](radio.md#from-ns-3-to-a-sweep), for `fit-link`.",
+        description="Write [`deliveries.csv`](../guides/radio.md#from-ns-3-to-a-sweep), for `fit-link`.",
     )
     weights: OneOrEach[NonNegative] = Field(
         1.0, description="How much a link's age counts in the schedule; or one per link."

@@ -66,7 +66,7 @@ class Dynamics(Section):
 
 
 class Manoeuvre(Section):
-    """A list of [manoeuvres](manoeuvres.md), carried out in order."""
+    """A list of [manoeuvres](../guides/manoeuvres.md), carried out in order."""
 
     at: NonNegative = Field(
         description="It begins at this time, s, or once the one before has ended."

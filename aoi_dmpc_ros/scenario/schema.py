@@ -60,7 +60,7 @@ class Scenario(Section):
         None,
         min_length=2,
         max_length=MAX_VEHICLES,
-        description="Or [general linear systems](systems.md).",
+        description="Or [general linear systems](../guides/systems.md).",
     )
     leader: Leader = Field(Leader(), description="What the first vehicle does.")
     network: Network = Field(Network(), description="The radio.")

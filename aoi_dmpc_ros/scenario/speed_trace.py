@@ -21,7 +21,7 @@ Cell = Annotated[_Text | Annotated[float, Tag("<number>")], Discriminator(_text_
 
 
 class SpeedTraceFile(Section):
-    """A table of times and speeds, in [many formats](data.md). Give only what the file does not say."""
+    """A [table of times and speeds](../guides/data.md). Give only what the file does not say."""
 
     file: FilePath = Field(description="Path, relative to the scenario file.")
     speed_unit: Literal["m/s", "km/h", "mph", "ft/s", "kn"] | None = Field(

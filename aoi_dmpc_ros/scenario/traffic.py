@@ -14,7 +14,7 @@ from aoi_dmpc_ros.scenario.fields import (
 
 
 class Traffic(Section):
-    """A road and other drivers [from SUMO](traffic.md), which needs the extra ``sumo``."""
+    """A road and other drivers [from SUMO](../guides/traffic.md), which needs the extra ``sumo``."""
 
     net: FilePath = Field(description="A SUMO network, such as `road.net.xml`.")
     route: dict[str, str] = Field(
@@ -56,7 +56,7 @@ class StrangerEvent(Section):
 
 
 class CutIn(Section):
-    """A list of scripted vehicles with no radio that [enter the platoon's lane](traffic.md#cut-ins)."""
+    """Scripted vehicles with no radio that [enter the platoon's lane](../guides/traffic.md#cut-ins)."""
 
     at: Positive = Field(description="It enters at this time, s.")
     ahead_of: int = Field(ge=1, description="Directly ahead of this vehicle.")

@@ -24,7 +24,7 @@ def describe(scenario: Scenario, loop: Loop) -> list[tuple[str, str]]:
             f"ages {controller.ages}, at worst {age_rule(scenario).bound}",
         ),
     ]
-    if "safe_mpc" in scenario.kinds:
+    if scenario.has_shields:
         errors = asdict(road_settings(scenario).errors)
         lines.append(
             ("allows for", ", ".join(f"{name} {error:.3g}" for name, error in errors.items()))

@@ -12,7 +12,6 @@ from aoi_dmpc_ros.signals import Command, LinkReport, Schedule, Truth
 from aoi_dmpc_ros.simulation.assembly.radio import build_channel, build_network_controller
 from aoi_dmpc_ros.simulation.assembly.vehicle import build_vehicle
 from aoi_dmpc_ros.simulation.assembly.world import build_plant, step_count
-from aoi_dmpc_ros.simulation.fleet import deliver, step_all
 from aoi_dmpc_ros.simulation.reports import fleet_report
 from aoi_dmpc_ros.simulation.sizes import require_tractable
 from aoi_dmpc_ros.simulation.start import require_safe_start
@@ -75,10 +74,18 @@ class Loop:
         before = self.plant.truth
         schedule = self.schedule
         report = self.channel.report
-        commands, packets = step_all(
-            self.vehicles, self.plant.measurements, schedule, self.network.set_weights
-        )
-        deliver(self.vehicles, self.channel.transmit(packets, before))
+        commands = []
+        packets = {}
+        for vehicle, measurement in zip(self.vehicles, self.plant.measurements, strict=True):
+            number = vehicle.number
+            command, packet = vehicle.step(measurement, schedule.forecasts.get(number) or {})
+            commands.append(command)
+            if vehicle.link_weights:
+                self.network.set_weights(number, vehicle.link_weights)
+            if number in schedule.senders:
+                packets[number] = packet
+        for receiver, packet in self.channel.transmit(packets, before):
+            self.vehicles[receiver - 1].receive(packet)
         applied = self.plant.advance(commands)
         self.schedule = self.network.step(self.channel.report, fleet_report(self.plant.truth))
         radio = Radio(schedule, report, self.channel.medium.load)

@@ -75,7 +75,7 @@ def require_tractable(scenario: Scenario) -> None:
     horizon = ("network.horizon", slots)
     _require_below(2e7, "forecast", [(*links, 1), (*horizon, 1), states])
     _require_below(1e10, "forecast", [(*links, 1), (*horizon, 2), states])
-    if "safe_mpc" in scenario.kinds:
+    if scenario.has_shields:
         _require_gaps_sizable(scenario, links, held, senders)
     crowded = network.senders_per_slot != "all" and network.senders_per_slot < senders
     restricted = network.interference or network.broadcast_sets

@@ -11,7 +11,7 @@ from aoi_dmpc_ros.safety.paths import packet_envelope
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import Packet
 from aoi_dmpc_ros.simulation.assembly.road import road_settings
-from aoi_dmpc_ros.simulation.assembly.world import bodies
+from aoi_dmpc_ros.simulation.assembly.world import believed_bodies
 from aoi_dmpc_ros.views.cars import Car
 from aoi_dmpc_ros.views.colours import AMBER, vehicle_colour
 from aoi_dmpc_ros.views.layout import Layout
@@ -27,7 +27,7 @@ class Plans:
     """Turns packets into the plans that they announce and the envelopes that they guarantee."""
 
     def __init__(self, scenario: Scenario, *, realtime: bool) -> None:
-        self._bodies = bodies(scenario)
+        self._bodies = believed_bodies(scenario)
         self._period = scenario.step
         self._settings = road_settings(scenario, realtime)
 

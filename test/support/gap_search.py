@@ -20,7 +20,7 @@ from aoi_dmpc_ros.safety.shield import Shield
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import Forecast, LastingAge, Measurement, Plan
 from aoi_dmpc_ros.simulation.assembly.vehicle import build_vehicle
-from aoi_dmpc_ros.simulation.assembly.world import bodies, initial_states
+from aoi_dmpc_ros.simulation.assembly.world import initial_states, true_bodies
 
 STEP, MIN_GAP, COUNT = 0.3, 1.0, 3
 _BOUNDS = {
@@ -101,7 +101,7 @@ def spare_gap(point, family):
     vehicles = [build_vehicle(scenario, number) for number in range(1, COUNT + 1)]
     history, lags, least = (
         [initial_states(scenario)],
-        [one.lag for one in bodies(scenario)],
+        [one.lag for one in true_bodies(scenario)],
         math.inf,
     )
     for step in range(round(scenario.duration / STEP)):

@@ -6,7 +6,7 @@ from aoi_dmpc_ros.control.interface import Controller
 from aoi_dmpc_ros.control.road.baselines import BASELINES, Fallback, Tuning
 from aoi_dmpc_ros.scenario.fields import of_follower
 from aoi_dmpc_ros.scenario.schema import Scenario
-from aoi_dmpc_ros.simulation.assembly.world import bodies, initial_states
+from aoi_dmpc_ros.simulation.assembly.world import believed_bodies, initial_states
 
 
 def _fallback(scenario: Scenario) -> Fallback | None:
@@ -21,7 +21,11 @@ def _fallback(scenario: Scenario) -> Fallback | None:
 
 def build_baseline(scenario: Scenario, number: int) -> Controller:
     """Return the law that a follower drives by."""
-    controller, everyone, starts = scenario.controller, bodies(scenario), initial_states(scenario)
+    controller, everyone, starts = (
+        scenario.controller,
+        believed_bodies(scenario),
+        initial_states(scenario),
+    )
     others = {name: (everyone[name - 1], starts[name - 1]) for name in scenario.neighbours(number)}
     tuning = Tuning(
         of_follower(controller.time_gap, number),

@@ -93,7 +93,7 @@ def build_network_controller(scenario: Scenario) -> NetworkController:
     if network.max_age is not None and links.period > 1:
         raise InputError("network.max_age: cannot be guaranteed with a network.period above step")
     horizon = forecast_slots = network.horizon or scenario.controller.horizon
-    if "safe_mpc" in scenario.kinds:
+    if scenario.has_shields:
         relaying = [scenario.promises(number) for number in range(1, scenario.count + 1)]
         platoon = Platoon(scenario.step, scenario.controller.min_gap, relaying)
         if network.horizon is None or links.period > 1:

@@ -13,7 +13,7 @@ from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.simulation.assembly.bounds import error_bounds
 from aoi_dmpc_ros.simulation.assembly.radio import age_rule
 from aoi_dmpc_ros.simulation.assembly.traffic import build_route
-from aoi_dmpc_ros.simulation.assembly.world import bodies, initial_states
+from aoi_dmpc_ros.simulation.assembly.world import believed_bodies, initial_states
 from aoi_dmpc_ros.vehicle.goals import Profile
 from aoi_dmpc_ros.vehicle.road import RoadVehicle
 
@@ -72,7 +72,7 @@ def road_vehicle(
 ) -> RoadVehicle:
     """Return one vehicle's settings; ``goal`` is for a vehicle that may lead."""
     controller = scenario.controller
-    believed = bodies(scenario)
+    believed = believed_bodies(scenario)
     starts = initial_states(scenario)
     route = build_route(scenario)
     return RoadVehicle(

@@ -1,6 +1,7 @@
 """Builds the plant of a scenario, and what its leader is asked to do."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -47,13 +48,19 @@ def step_count(scenario: Scenario) -> int:
 
 
 @once_per_scenario
-def bodies(scenario: Scenario) -> list[Body]:
-    """Return the vehicles of a platoon."""
-    vehicles, count = scenario.platoon, scenario.count
+def believed_bodies(scenario: Scenario) -> list[Body]:
+    """Return the vehicles of a platoon, as their controllers take them to be."""
+    vehicles = scenario.platoon
+    count = scenario.count
     columns = [vehicles.each(key).tolist() for key in ("length", "lag", "max_accel", "max_brake")]
     columns.append(spread(vehicles.max_speed or math.inf, count).tolist())
     reverses = spread(vehicles.can_reverse or scenario.controller.kind == "tube_mpc", count)
     return [Body(*values) for values in zip(*columns, (reverses > 0.0).tolist(), strict=True)]
+
+
+def true_bodies(scenario: Scenario) -> list[Body]:
+    """Return the vehicles that the plant moves. No controller is given these."""
+    return [replace(body) for body in believed_bodies(scenario)]
 
 
 @once_per_scenario
@@ -66,7 +73,7 @@ def initial_states(scenario: Scenario) -> list[State]:
 def _dynamics(scenario: Scenario) -> Dynamics:
     given = scenario.dynamics
     if given is None:
-        return Lagged(bodies(scenario), scenario.step)
+        return Lagged(true_bodies(scenario), scenario.step)
     try:
         from aoi_dmpc_ros.plant.nonlinear import Nonlinear
     except ImportError:
@@ -76,7 +83,7 @@ def _dynamics(scenario: Scenario) -> Dynamics:
         for value in (given.drag, given.rolling, given.brake_efficiency)
     ]
     return Nonlinear(
-        bodies(scenario), scenario.step, np.column_stack(resistances), grades(scenario)
+        true_bodies(scenario), scenario.step, np.column_stack(resistances), grades(scenario)
     )
 
 
@@ -84,7 +91,9 @@ def build_plant(scenario: Scenario, dynamics: Dynamics | None = None) -> Plant:
     """Return the vehicles or subsystems at step 0; ``dynamics`` replaces the scenario's."""
     if scenario.subsystems:
         return LinearPlant(plant_subsystems(scenario), scenario.seed)
-    step, states, everyone = scenario.step, initial_states(scenario), bodies(scenario)
+    step = scenario.step
+    states = initial_states(scenario)
+    everyone = true_bodies(scenario)
     orders = [
         Order(one.change, first_step(one.at, step), first_step(one.patience, step))
         for one in scenario.manoeuvres
@@ -134,7 +143,7 @@ def build_profile(scenario: Scenario) -> Dispatch:
     if leader.trace is not None:
         profile = SpeedTrace(step, *read_speeds(leader.trace))
     if leader.sine is not None:
-        profile = Sine(step, bodies(scenario)[0].lag, speed, **leader.sine.model_dump())
+        profile = Sine(step, believed_bodies(scenario)[0].lag, speed, **leader.sine.model_dump())
     if not leader.preview:
         profile = Unannounced(step, profile)
     return Dispatch(

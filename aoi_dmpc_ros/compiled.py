@@ -23,18 +23,20 @@ MODULES = (
     "control.age_rule",
     "control.qp",
     "control.shielded",
+    "vehicle.computer",
     *(
         f"{folder.replace('/', '.')}.{path.stem}"
         for folder in _FOLDERS
         for path in sorted((PACKAGE / folder).glob("[a-z]*.py"))
     ),
 )
-"""The shield, the road's controllers, and the motion that they and the plant work out."""
+"""The shield, the road's controllers, a vehicle's computer, and the motion that they and the plant work out."""
 _TYPES = (
     "signals.common",
     "signals.per_vehicle",
     "signals.truth",
     "control.interface",
+    "vehicle.goals",
     "plant.lane",
     "plant.sensors",
 )

@@ -1,5 +1,7 @@
 """The plant's speed limit cuts commands, so no vehicle may promise what it would cut."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from promise_audit import TOLERANCE, least_lead
@@ -24,16 +26,16 @@ def too_fast(lag):
 @pytest.mark.parametrize("lag", [0.0, 0.5])
 def test_a_vehicle_above_its_limit_keeps_its_promises(lag):
     loop, promises, driven = too_fast(lag), [], []
-    step_leader = loop.vehicles[0].step
+    leader = loop.vehicles[0]
 
     def overheard(measurement, forecasts):
-        command, packet = step_leader(measurement, forecasts)
+        command, packet = leader.step(measurement, forecasts)
         driven.append(measurement.state[0])
         if packet.promised_path is not None:
             promises.append((measurement.step, *packet.promised_path))
         return command, packet
 
-    loop.vehicles[0].step = overheard
+    loop.vehicles[0] = SimpleNamespace(number=1, link_weights=None, step=overheard)
     least_gap = min(step.after.least_gaps[1] for step in loop)
     assert least_gap >= 1.0
     assert promises, "it should promise again once it is within its limit"

@@ -30,18 +30,19 @@ class VehicleNode(PlatoonNode):
     def __init__(self, number: int = 0, **options: Any) -> None:
         """Take ``number`` for a vehicle that shares another one's process."""
         super().__init__("dmpc_vehicle", **options)
-        number, count = (
-            (number, 1) if number else (self.settings["vehicle"], self.settings["count"])
-        )
+        count = 1 if number else self.settings["count"]
+        number = number or self.settings["vehicle"]
         last = number + count - 1
         if not 1 <= number <= last <= self.scenario.count:
             raise InputError(
                 f"parameters vehicle and count: must name vehicles from 1 to {self.scenario.count}"
             )
-        self.role, self._others = vehicle_name(number), range(number + 1, last + 1)
+        self.role = vehicle_name(number)
+        self._others = range(number + 1, last + 1)
         self._vehicle = build_vehicle(self.scenario, number, realtime=self.realtime)
         self._screen = build_screen(self.scenario, number)
-        self._step, self._state_size = -1, self.scenario.state_size(number)
+        self._step = -1
+        self._state_size = self.scenario.state_size(number)
         self._measurement: Measurement | None = None
         self._forecasts: dict[int, dict[int, Forecast]] = {}
         self._inbox: deque[Packet] = deque()
@@ -91,7 +92,8 @@ class VehicleNode(PlatoonNode):
                 f"next_ahead must be among {sorted(known)}"
             )
         if message.step > self._step and all(map(math.isfinite, message.state)):
-            self._step, self._measurement = message.step, convert.measurement(message)
+            self._step = message.step
+            self._measurement = convert.measurement(message)
             if self.realtime:
                 self._deadline.timer_period_ns = 1e9 * _PATIENCE * _period(message, self.period)
                 self._deadline.reset()
@@ -116,16 +118,16 @@ class VehicleNode(PlatoonNode):
         self._try_step(wait=False)
 
     def _try_step(self, wait: bool = True) -> None:
-        vehicle, measurement, step = self._vehicle, self._measurement, self._step
+        vehicle = self._vehicle
+        measurement = self._measurement
+        step = self._step
         if measurement is None:
             return
         # A quick neighbour's packet of this very step may be here already; it is for the next.
         while self._inbox and self._inbox[0].step < step:
             vehicle.receive(self._inbox.popleft())
-        given, held = (
-            self._forecasts.get(step, {}),
-            {n: step - stamp for n, stamp in vehicle.stamps.items()},
-        )
+        given = self._forecasts.get(step, {})
+        held = {n: step - stamp for n, stamp in vehicle.stamps.items()}
         if wait and any(n not in given or given[n].age < age for n, age in held.items()):
             return
         forecasts = {

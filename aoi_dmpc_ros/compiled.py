@@ -30,7 +30,7 @@ MODULES = (
         for path in sorted((PACKAGE / folder).glob("[a-z]*.py"))
     ),
 )
-"""The shield, the road's controllers, a vehicle's computer, and the motion that they and the plant work out."""
+"""The shield, the road's controllers, a vehicle's computer, and the vehicles' motion."""
 _TYPES = (
     "signals.common",
     "signals.per_vehicle",

@@ -17,6 +17,7 @@ PACKAGE = Path(__file__).absolute().parent
 _FOLDERS = ("safety", "control/road")
 MODULES = (
     "motion",
+    "dead_time",
     "plant.dynamics",
     "plant.kinematic",
     "plant.observed",

@@ -38,9 +38,14 @@ class Body:
     max_brake: float
     max_speed: float = math.inf
     reverses: bool = False
+    dead_time: float = 0.0
+    """Seconds from a command until it begins to act."""
 
     def limit(self, command: float, speed: float, accel: float, step: float) -> float:
-        """Return the command cut to the input limits, and so that the speed limit holds."""
+        """Return the command cut to the input limits, and so that the speed limit holds.
+
+        With dead time, ``speed`` includes what the queued commands have yet to add.
+        """
         # The speed settles at v + lag a, which changes at the rate u.
         governed = (self.max_speed - speed - self.lag * accel) / step
         return max(min(min(command, self.max_accel), governed), -self.max_brake)
@@ -48,7 +53,7 @@ class Body:
 
 @dataclass(frozen=True)
 class Errors:
-    """Bounds on the error of each measurement, and of the model's acceleration, in SI units."""
+    """Bounds on the error of each measurement, and of the model's acceleration and dead time, in SI units."""
 
     position: float = 0.0
     speed: float = 0.0
@@ -56,6 +61,7 @@ class Errors:
     range: float = 0.0
     range_rate: float = 0.0
     model: float = 0.0
+    dead_time: float = 0.0
 
 
 class Piece:

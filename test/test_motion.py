@@ -11,7 +11,7 @@ from scipy.signal import lfilter
 from aoi_dmpc_ros.control.road.settings import Settings
 from aoi_dmpc_ros.control.road.spacing import Pair, safe_gap
 from aoi_dmpc_ros.motion import Body, Errors, drive, least_distance
-from aoi_dmpc_ros.safety.paths import braking_path, measured_envelope
+from aoi_dmpc_ros.safety.paths import FOREMOST, braking_path, measured_envelope
 
 TICK = 1e-4
 
@@ -54,8 +54,18 @@ def test_the_closest_approach_against_dense_sampling(seed):
 
     expected = (sampled(front, ahead, first) - sampled(rear, behind, command)).min()
     paths = (
-        measured_envelope(front, ahead, first, 0.0, Settings(0.5, 1.0, Errors())),
-        braking_path(rear, behind, command, time=0.0, period=0.5, bias=0.0),
+        measured_envelope(
+            front, ahead, first, time=0.0, queued=[], settings=Settings(0.5, 1.0, Errors())
+        ),
+        braking_path(
+            rear,
+            behind,
+            command,
+            time=0.0,
+            queued=[],
+            settings=Settings(0.5, 1.0, Errors()),
+            side=FOREMOST,
+        ),
     )
     assert least_distance(*paths, 0.0) == pytest.approx(expected, abs=1e-5)
 

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from aoi_dmpc_ros.motion import Body, Errors, piece_at
-from aoi_dmpc_ros.safety.paths import braking_path, measured_envelope
+from aoi_dmpc_ros.safety.paths import FOREMOST, braking_path, measured_envelope
 from aoi_dmpc_ros.safety.settings import ShieldSettings
 
 CAR = Body(length=0.0, lag=0.5, max_accel=2.5, max_brake=6.0)
@@ -21,8 +21,12 @@ def _positions(path, times):
 
 def main():
     """Write the picture."""
-    envelope = measured_envelope(CAR, (GAP - SPEED * AGE, SPEED, 0.0), 0.0, -AGE, SETTINGS)
-    own = braking_path(CAR, (0.0, SPEED, 0.0), 0.0, time=0.0, period=SETTINGS.period, bias=0.0)
+    envelope = measured_envelope(
+        CAR, (GAP - SPEED * AGE, SPEED, 0.0), 0.0, time=-AGE, queued=[], settings=SETTINGS
+    )
+    own = braking_path(
+        CAR, (0.0, SPEED, 0.0), 0.0, time=0.0, queued=[], settings=SETTINGS, side=FOREMOST
+    )
     since, coming = np.linspace(-AGE, 3.8, 200), np.linspace(0.0, 3.8, 200)
     stop = envelope[-1].position
     figure = Figure(figsize=(7.5, 3.6), layout="constrained")

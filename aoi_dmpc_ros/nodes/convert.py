@@ -15,6 +15,7 @@ import numpy as np
 from aoi_dmpc_ros import msg
 from aoi_dmpc_ros.signals import (
     Array,
+    Breach,
     Command,
     Forecast,
     LastingAge,
@@ -104,6 +105,7 @@ def measurement_message(measurement: Measurement, period: float = 0.0) -> msg.Ve
         has_range=not math.isnan(measurement.range),
         period=float(period),
         applied=_floats(measurement.applied),
+        queued=_floats(measurement.queued),
         backup=_floats(measurement.backup),
     )
 
@@ -118,6 +120,7 @@ def measurement(message: msg.VehicleState) -> Measurement:
         **values,
         state=np.array(message.state),
         applied=np.array(message.applied),
+        queued=np.array(message.queued),
         backup=_table(message.backup, len(message.backup) // max(len(message.applied), 1)),
     )
 
@@ -172,6 +175,7 @@ def packet_message(packet: Packet) -> msg.Packet:
         promise_steps=len(packet.promise),
         promise=_floats(packet.promise),
         promised_path=[*map(float, packet.promised_path or ())],
+        queued=_floats(packet.queued),
     )
 
 
@@ -183,6 +187,7 @@ def packet(message: msg.Packet) -> Packet:
         **_single_values(Packet, message),
         state=np.array(message.state),
         plan=_table(message.plan, message.plan_steps),
+        queued=np.array(message.queued),
         promise=_table(message.promise, message.promise_steps),
         promised_path=PromisedPath(*message.promised_path) if len(message.promised_path) else None,
     )
@@ -190,6 +195,7 @@ def packet(message: msg.Packet) -> Packet:
 
 def command_message(command: Command) -> msg.Command:
     """Return the message of a vehicle's input."""
+    breach = command.breach or Breach("", 0, 0.0)
     return msg.Command(
         **_single_values(Command, command),
         input=_floats(command.input),
@@ -197,17 +203,22 @@ def command_message(command: Command) -> msg.Command:
         age_forecast=command.age_forecast or 0,
         planned_age=command.planned_age or 0,
         backup=_floats(command.backup),
+        breach=breach.quantity,
+        breach_suspect=breach.suspect,
+        breach_excess=float(breach.excess),
     )
 
 
 def command(message: msg.Command) -> Command:
     """Return a vehicle's input."""
+    breach = Breach(message.breach, message.breach_suspect, message.breach_excess)
     return Command(
         **_single_values(Command, message),
         input=np.array(message.input),
         age=message.age or None,
         age_forecast=message.age_forecast or None,
         planned_age=message.planned_age or None,
+        breach=breach if breach.quantity else None,
         backup=_table(message.backup, len(message.backup) // max(len(message.input), 1)),
     )
 

@@ -11,7 +11,14 @@ import numpy as np
 
 from aoi_dmpc_ros.motion import Body, Path, State, least_distance
 from aoi_dmpc_ros.safety.own_state import OwnState
-from aoi_dmpc_ros.safety.paths import Envelopes, braking_input, braking_path, margin
+from aoi_dmpc_ros.safety.paths import (
+    FOREMOST,
+    HINDMOST,
+    Envelopes,
+    braking_input,
+    braking_path,
+    margin,
+)
 from aoi_dmpc_ros.safety.search import highest_safe
 from aoi_dmpc_ros.safety.settings import SPARE_GAP, ShieldSettings
 from aoi_dmpc_ros.signals import Array, Measurement, PromisedPath
@@ -31,12 +38,14 @@ Choice = tuple[float, float]
 class Backup:
     """In each step, call :meth:`observe`, and then :meth:`hold` and :meth:`promise`."""
 
-    def __init__(self, body: Body, settings: ShieldSettings, promised_steps: float) -> None:
+    def __init__(
+        self, body: Body, own: OwnState, settings: ShieldSettings, promised_steps: float
+    ) -> None:
         """``promised_steps`` is the most gentle braking that the vehicle promises."""
         self._body = body
         self._settings = settings
         self._longest = promised_steps + _UNPROMISED_STEPS if promised_steps else 0.0
-        self.own = OwnState(body, settings)
+        self._own = own
         self._time = -math.inf
         self._command = 0.0
         self._gentle_steps = 0.0
@@ -49,11 +58,12 @@ class Backup:
         settings = self._settings
         is_first = self._time == -math.inf
         self._time = measurement.step * settings.period
+        applied = self._command if settings.exact_inputs else None
+        if len(measurement.applied):
+            applied = measurement.applied.item(0)
+        self._own.update(measurement, applied)
         if settings.exact_inputs:
-            self.own.update(measurement, self._command)
             return
-        applied = measurement.applied
-        self.own.update(measurement, float(applied[0]) if len(applied) else None)
         most = self._body.max_brake
         short_of_full = float((measurement.backup + most).sum())
         self._gentle_steps = short_of_full / (most - settings.promised_brake)
@@ -128,14 +138,14 @@ class Backup:
         if gentle_steps <= 0.0:
             return None
         self._promises.append(path)
-        position, speed, accel = self.own.low
+        position, speed, accel = self._own.low
         brake = self._settings.promised_brake
         return PromisedPath(position, speed, accel, first, brake, gentle_steps)
 
     def reserve(self) -> float:
         """Return the gentle steps that would use up ``SPARE_GAP``. They are not promised."""
         share = 1.0 - self._settings.promised_brake / self._body.max_brake
-        way = share * self._settings.period * self.own.low[1]
+        way = share * self._settings.period * self._own.low[1]
         return SPARE_GAP / max(way, 1e-9)
 
     def _search(
@@ -176,8 +186,7 @@ class Backup:
         if self._body.max_speed == math.inf:
             return True
         braking = -self._settings.promised_brake
-        _, speed, accel = self.own.highest_after(command)
-        return self._body.limit(braking, speed, accel, self._settings.period) == braking
+        return self._own.possible_after(command, braking) == braking
 
     def _steps_to(self, command: float, obstacle: float) -> float:
         """Guess the gentle steps after which the vehicle stops just short of ``min_gap``.
@@ -188,12 +197,15 @@ class Backup:
         settings = self._settings
         period = settings.period
         model = settings.errors.model
-        _, speed, accel = self.own.high
+        _, speed, accel = self._own.high
         soft = settings.promised_brake - model
         full = self._body.max_brake - model
+        if soft <= 0.0:  # The model's error has outgrown gentle braking.
+            return math.inf
         room = obstacle - settings.min_gap - self._foremost(command, 0.0)[-1].position
         way = max(room - full * period**2 / 8.0, 0.0) / (1.0 - soft / full)
         settles_at = speed + self._body.lag * (accel + model) + period * (command + model)
+        settles_at += period * sum(self._own.queued)
         if settles_at <= 0.0 or 2.0 * soft * way >= settles_at**2:
             return math.inf
         return (settles_at - math.sqrt(settles_at**2 - 2.0 * soft * way)) / (soft * period)
@@ -208,19 +220,20 @@ class Backup:
         return least_distance(path, promise, self._time) >= -_PROMISE_ROUNDING
 
     def _foremost(self, command: float, gentle_steps: float) -> Path:
-        return self._path(self.own.high, self._settings.errors.model, command, gentle_steps)
+        return self._path(self._own.high, FOREMOST, command, gentle_steps)
 
     def _hindmost(self, command: float, gentle_steps: float) -> Path:
-        return self._path(self.own.low, -self._settings.errors.model, command, gentle_steps)
+        return self._path(self._own.low, HINDMOST, command, gentle_steps)
 
-    def _path(self, state: State, bias: float, command: float, gentle_steps: float) -> Path:
+    def _path(self, state: State, side: float, command: float, gentle_steps: float) -> Path:
         return braking_path(
             self._body,
             state,
             command,
             time=self._time,
-            period=self._settings.period,
-            bias=bias,
+            queued=self._own.queued,
+            settings=self._settings,
+            side=side,
             gentle_brake=self._settings.promised_brake,
             gentle_steps=gentle_steps,
         )

@@ -2,14 +2,22 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Final
 
 from aoi_dmpc_ros.motion import Path, piece_at
 from aoi_dmpc_ros.safety.own_state import OwnState
-from aoi_dmpc_ros.safety.paths import Envelopes, measured_envelope, packet_envelope, standing
+from aoi_dmpc_ros.safety.paths import (
+    Envelopes,
+    cruising_queue,
+    measured_envelope,
+    packet_envelope,
+    standing,
+)
 from aoi_dmpc_ros.safety.ranging import RangeObserver, Reading
 from aoi_dmpc_ros.safety.settings import Neighbour, ShieldSettings
 from aoi_dmpc_ros.safety.stranger import Stranger
+from aoi_dmpc_ros.safety.watch import Watch
 from aoi_dmpc_ros.signals import Measurement, Packet
 
 _CLEARLY_BEHIND: Final = 0.01
@@ -20,17 +28,31 @@ class Lookout:
     """Call :meth:`observe` once a step, after the own state has been updated."""
 
     def __init__(
-        self, own: OwnState, neighbours: Mapping[int, Neighbour], settings: ShieldSettings
+        self,
+        own: OwnState,
+        neighbours: Mapping[int, Neighbour],
+        settings: ShieldSettings,
+        watch: Watch,
     ) -> None:
         self._settings = settings
+        self._watch = watch
+        self._errors = self._stated_errors = settings.errors
         self._bodies = {name: known.body for name, known in neighbours.items()}
         self._observer = RangeObserver(own, settings)
         self._broken_promises = dict.fromkeys(neighbours, 0)
         self.radioed: dict[int, Path] = {
-            name: measured_envelope(known.body, known.initial_state, None, 0.0, settings)
+            name: measured_envelope(
+                known.body,
+                known.initial_state,
+                None,
+                time=0.0,
+                queued=cruising_queue(known.body, settings),
+                settings=settings,
+            )
             for name, known in neighbours.items()
         }
         """Each neighbour's envelope, from its newest packet."""
+        self._packets: dict[int, Packet] = {}
         self._promised: dict[int, Path] = {}
         """Each neighbour's furthest promise. The backup may rest on it after newer packets have come."""
         self._last_reading: Reading | None = None
@@ -38,7 +60,7 @@ class Lookout:
         self.predecessor: Envelopes = []
         """The predecessor's envelopes, hidden or not, the radioed one first. Empty with none."""
         self.is_let_down = False
-        """Whether it has broken a promise that the backup may rest on."""
+        """Whether the backup may rest on a promise of it that was broken, or on a false bound."""
         self.stranger: Stranger | None = None
         self.out_of_sight: Envelopes = []
         """For the first vehicle, a stranger that stands just beyond the sensor's range."""
@@ -50,9 +72,9 @@ class Lookout:
         settings = self._settings
         sender = packet.sender
         body = self._bodies[sender]
-        envelope = self.radioed[sender] = packet_envelope(body, packet, settings)
-        if settings.stranger_brake is None:  # Only a stranger makes a vehicle break a promise.
-            return
+        self._watch.hear(packet)
+        self._packets[sender] = packet
+        envelope = self.radioed[sender] = self._envelope(packet)
         # A sender that restarts forgets its count, so its position is watched too.
         rear = packet.state.item(0) - body.length + settings.errors.position
         admits = packet.broken_promises > self._broken_promises[sender]
@@ -68,11 +90,38 @@ class Lookout:
         name = measurement.ahead
         if self._settings.range_sensor:
             self.reading = self._observer.read(measurement, self._bodies[name] if name else None)
+        if name and self.reading is not None and not measurement.stranger:
+            then = measurement.step - self._settings.sensor_delay
+            self._watch.see(name, then, self.reading.at_least, self.reading.at_most)
+        if self._settings.errors is not self._errors:
+            self._distrust()
         self.predecessor = self._envelopes_of(name, measurement.stranger != 0) if name else []
         if (hardest := self._settings.stranger_brake) is not None:
             self._watch_stranger(measurement.stranger, hardest)
             if not name and self._settings.max_range < math.inf:
                 self._watch_edge()
+
+    def _distrust(self) -> None:
+        """Draw the envelopes anew under the widened bounds, and doubt the backup."""
+        settings = self._settings
+        self._errors = settings.errors
+        self._promised.clear()
+        for name, packet in self._packets.items():
+            self.radioed[name] = self._envelope(packet)
+        self.is_let_down = True
+        if self.stranger is not None:
+            self.stranger.is_doubted = True
+
+    def _envelope(self, packet: Packet) -> Path:
+        if self._watch.has_fired and (promise := packet.promised_path) is not None:
+            now, stated = self._settings.errors, self._stated_errors
+            promise = promise._replace(  # Its maker has allowed only for the stated errors.
+                position=promise.position - (now.position - stated.position),
+                speed=promise.speed - (now.speed - stated.speed),
+                accel=promise.accel - (now.accel - stated.accel),
+            )
+            packet = replace(packet, promised_path=promise)
+        return packet_envelope(self._bodies[packet.sender], packet, self._settings)
 
     def _envelopes_of(self, name: int, is_hidden: bool) -> Envelopes:
         radioed = self.radioed[name]
@@ -82,9 +131,9 @@ class Lookout:
         if is_hidden:  # It is at least ahead of the stranger, and may be standing there.
             return [radioed, standing(reading.least[0], reading.time)]
         sensed = reading.envelope(self._bodies[name], self._settings)
-        if self._settings.stranger_brake is not None and (
-            _is_behind(radioed, reading.time, reading.at_most)
-            or _is_behind(self._promised.get(name), reading.time, reading.at_most)
+        promised = self._promised.get(name)
+        if _is_behind(radioed, reading.time, reading.at_most) or _is_behind(
+            promised, reading.time, reading.at_most
         ):
             radioed = reading.kept().envelope(self._bodies[name], self._settings)
             self.radioed[name] = radioed

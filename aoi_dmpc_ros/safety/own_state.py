@@ -1,7 +1,9 @@
 """Bounds on a vehicle's own true state."""
 
-from aoi_dmpc_ros.motion import Body, Errors, State, drive, state_of
+from aoi_dmpc_ros.motion import Body, Errors, State, state_of
+from aoi_dmpc_ros.safety.paths import FOREMOST, HINDMOST, bounding_path, surely_applied, widened
 from aoi_dmpc_ros.safety.settings import ShieldSettings
+from aoi_dmpc_ros.safety.watch import Watch
 from aoi_dmpc_ros.signals import Measurement
 
 
@@ -12,13 +14,16 @@ class OwnState:
     fail it now.
     """
 
-    def __init__(self, body: Body, settings: ShieldSettings) -> None:
+    def __init__(self, body: Body, settings: ShieldSettings, watch: Watch) -> None:
         self._body = body
         self._settings = settings
-        self._is_exact = settings.errors == Errors()
+        self._watch = watch
+        self._exact = settings.errors if settings.errors == Errors() else None
+        """While these bounds hold, a measurement is the truth."""
         self._step = -2
         self.low: State = (0.0, 0.0, 0.0)
         self.high: State = (0.0, 0.0, 0.0)
+        self.queued: list[float] = []
         self.way: float | None = None
         """The most that the vehicle can have covered in the last step, m, if that is known."""
 
@@ -30,31 +35,50 @@ class OwnState:
         return (low[0] + high[0]) / 2.0, (low[1] + high[1]) / 2.0, (low[2] + high[2]) / 2.0
 
     def update(self, measurement: Measurement, applied: float | None) -> None:
-        """Take a measurement, and the input that acted in the step before it if that is known."""
-        errors = self._settings.errors
-        p, v, a = state_of(measurement.state)
-        low = p - errors.position, max(v - errors.speed, 0.0), a - errors.accel
-        high = p + errors.position, max(v + errors.speed, 0.0), a + errors.accel
+        """Take a measurement, and the command that was taken in the step before it if that is known."""
+        settings = self._settings
+        state = state_of(measurement.state)
         follows = measurement.step == self._step + 1
-        self._step = measurement.step
+        carried = None
+        if follows and applied is not None:
+            most = self._moved(self.high, applied, FOREMOST)
+            is_exact = settings.errors is self._exact
+            least = most if is_exact else self._moved(self.low, applied, HINDMOST)
+            if self._watch.agrees(state, least, most, suspect=0) and not is_exact:
+                carried = least, most
+        # After a breach these are the widened bounds, which cover both sides of the dispute.
+        low = widened(state, settings.errors, HINDMOST)
+        high = widened(state, settings.errors, FOREMOST)
         self.way = high[0] - self.low[0] if follows else None
-        if follows and applied is not None and not self._is_exact:
-            least = self._moved(self.low, applied, -errors.model)
-            most = self._moved(self.high, applied, errors.model)
+        if carried is not None:
+            least, most = carried
             self.way = most[0] - self.high[0]
-            above = max(low[0], least[0]), max(low[1], least[1]), max(low[2], least[2])
-            below = min(high[0], most[0]), min(high[1], most[1]), min(high[2], most[2])
-            # Bounds that exclude each other mean a broken assumption; then trust the sensors.
-            if max(above[0] - below[0], above[1] - below[1], above[2] - below[2]) <= 1e-9:
-                low, high = above, below
+            low = max(low[0], least[0]), max(low[1], least[1]), max(low[2], least[2])
+            high = min(high[0], most[0]), min(high[1], most[1]), min(high[2], most[2])
+        self._step = measurement.step
         self.low = low
         self.high = high
+        self.queued = measurement.queued.tolist()
 
-    def highest_after(self, command: float) -> State:
-        """Return an upper bound on the state after a step under a command."""
-        return self._moved(self.high, command, self._settings.errors.model)
+    def possible(self, command: float) -> float:
+        """Return a command cut so far that the vehicle's limits will leave it as it is."""
+        return surely_applied(self._body, command, self.high, self.queued, self._settings)
 
-    def _moved(self, state: State, command: float, bias: float) -> State:
-        start = state[0], state[1], state[2] + bias
-        p, v, a = drive(start, command + bias, self._body.lag, 0.0, self._settings.period)[1]
-        return p, v, a - bias
+    def possible_after(self, command: float, following: float) -> float:
+        """Return the same for the ``following`` step's command."""
+        highest = self._moved(self.high, command, FOREMOST)
+        queued = [*self.queued, command]
+        return surely_applied(self._body, following, highest, queued, self._settings)
+
+    def _moved(self, state: State, command: float, side: float) -> State:
+        settings = self._settings
+        _, after = bounding_path(
+            self._body,
+            state,
+            [(0.0, command)],
+            settings.period,
+            queued=self.queued,
+            settings=settings,
+            side=side,
+        )
+        return after

@@ -6,7 +6,7 @@ from typing import Final, NamedTuple
 
 from aoi_dmpc_ros.motion import Body, Path, State
 from aoi_dmpc_ros.safety.own_state import OwnState
-from aoi_dmpc_ros.safety.paths import braking_path, standing
+from aoi_dmpc_ros.safety.paths import HINDMOST, braking_path, standing
 from aoi_dmpc_ros.safety.settings import ShieldSettings
 from aoi_dmpc_ros.signals import Measurement
 
@@ -58,8 +58,9 @@ class Reading(NamedTuple):
     """A lower bound on where the sensor's range ends."""
     own_error: float
     """By how much the lower bounds must move back to hold in later steps."""
+    at_least: float
     at_most: float
-    """An upper bound on the position."""
+    """Bounds on the position, from those on the own position at that time."""
     position: float
     speed: float
     """The best guess."""
@@ -68,9 +69,9 @@ class Reading(NamedTuple):
         """Return the envelope of the vehicle that was seen. Out of sight, it may be standing."""
         if self.is_empty:
             return standing(self.edge, self.time)
-        bias = -settings.errors.model
+        # The sensor cannot see queued commands, so they may all be full braking.
         return braking_path(
-            front, self.least, None, time=self.time, period=settings.period, bias=bias
+            front, self.least, None, time=self.time, queued=[], settings=settings, side=HINDMOST
         )
 
     def kept(self) -> "Reading":
@@ -85,6 +86,7 @@ class _OwnStep(NamedTuple):
 
     total_way: float
     """A running total of the most that was covered."""
+    hindmost: float
     foremost: float
     slowest: float
     fastest: float
@@ -140,6 +142,7 @@ class RangeObserver:
             least=least,
             edge=edge,
             own_error=own.high[0] - own.low[0],
+            at_least=then.hindmost + min(gap - errors.range, settings.max_range),
             at_most=then.foremost + gap + errors.range,
             position=position,
             speed=speed,
@@ -158,14 +161,17 @@ class RangeObserver:
     def _note_own(self, step: int) -> None:
         own = self._own
         past = self._own_past
-        slowest = own.low[1]
+        hindmost, slowest, _ = own.low
         foremost, fastest, _ = own.high
         if own.way is not None and past:
-            past.append(_OwnStep(past[-1].total_way + own.way, foremost, slowest, fastest))
+            past.append(
+                _OwnStep(past[-1].total_way + own.way, hindmost, foremost, slowest, fastest)
+            )
             return
         past.clear()  # After a lost step, nothing is known. Before step 0, all cruised.
         before = self._settings.sensor_delay if step == 0 else 0
         period = self._settings.period
         for n in range(before + 1):
-            back = (before - n) * period * slowest
-            past.append(_OwnStep(n * period * fastest, foremost - back, slowest, fastest))
+            ago = (before - n) * period
+            places = hindmost - ago * fastest, foremost - ago * slowest
+            past.append(_OwnStep(n * period * fastest, places[0], places[1], slowest, fastest))

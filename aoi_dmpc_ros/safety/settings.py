@@ -11,14 +11,15 @@ SPARE_GAP: Final = 0.3
 gap. Without them, each small correction would run into the shield."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class ShieldSettings:
-    """The guarantee holds while these are true."""
+    """The guarantee holds while these are true. Each vehicle has its own."""
 
     period: float
     """The length of a step, s."""
     min_gap: float
     errors: Errors
+    """The only field that changes: the shield widens a bound that it has seen exceeded."""
     least_age: int = 1
     """The age of a packet on arrival, in steps."""
     exact_inputs: bool = True
@@ -31,6 +32,11 @@ class ShieldSettings:
     max_range: float = math.inf
     stranger_brake: float | None = None
     """The hardest that a stranger brakes, m/s^2; None if the lane has no strangers."""
+
+    def dead_times(self, body: Body) -> tuple[float, float]:
+        """Return the least and the most dead time of a vehicle, s."""
+        error = self.errors.dead_time
+        return max(body.dead_time - error, 0.0), body.dead_time + error
 
 
 class Neighbour(NamedTuple):

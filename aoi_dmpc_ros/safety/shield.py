@@ -12,8 +12,10 @@ import numpy as np
 from aoi_dmpc_ros.motion import Body
 from aoi_dmpc_ros.safety.backup import Backup, Choice
 from aoi_dmpc_ros.safety.lookout import Lookout
+from aoi_dmpc_ros.safety.own_state import OwnState
 from aoi_dmpc_ros.safety.paths import Envelopes
 from aoi_dmpc_ros.safety.settings import Neighbour, ShieldSettings
+from aoi_dmpc_ros.safety.watch import Watch
 from aoi_dmpc_ros.signals import Array, Measurement, Packet, Plan, PromisedPath
 
 
@@ -28,13 +30,13 @@ class Shield:
         promised_steps: float = 0.0,
     ) -> None:
         """``promised_steps`` is the most gentle braking that the vehicle promises."""
-        self._body = body
         self._settings = settings
         self._promised_steps = promised_steps
         self._is_leader = not neighbours
-        self._backup = Backup(body, settings, promised_steps)
-        self.own = self._backup.own
-        self.lookout = Lookout(self.own, neighbours, settings)
+        self.watch = Watch(body, {n: one.body for n, one in neighbours.items()}, settings)
+        self.own = OwnState(body, settings, self.watch)
+        self.lookout = Lookout(self.own, neighbours, settings, self.watch)
+        self._backup = Backup(body, self.own, settings, promised_steps)
         self._measurement = Measurement(step=-1, state=np.zeros(3))
         self._has_passed = False
         """Whether any plan has passed the check since this shield started."""
@@ -74,12 +76,12 @@ class Shield:
         ``wish.clear`` says whether the controller is ready to follow ``next_ahead``. The status is
         the controller's own, or ``limited`` if its input was changed, only while the plan is known
         to be safe. Otherwise it is ``recovery``, or ``broken_promise`` in a step that breaks one.
+        Once an assumption has proved false, ``outside_bounds`` takes the place of the first two.
         """
         backup = self._backup
         measurement = self._measurement
-        _, speed, accel = self.own.high
         asked: float = wish.inputs.item(0)
-        wanted = self._body.limit(asked, speed, accel, self._settings.period)
+        wanted = self.own.possible(asked)
         vehicles = self._vehicles_ahead(wanted)
         is_ready = measurement.next_ahead != 0 and wish.clear
         coming = [[self.lookout.radioed[measurement.next_ahead]]] if is_ready else []
@@ -92,6 +94,9 @@ class Shield:
             self._consented_to = measurement.next_ahead
             self._consented_until = measurement.step + self._settings.least_age
         promise = self._promise(wish.inputs, choice, keeps_reserve=bool(vehicles))
+        breach = self.watch.take_breach()
+        if (breach and trouble != "broken_promise") or (self.watch.has_fired and not trouble):
+            trouble = "outside_bounds"
         inputs = wish.inputs
         if command != asked:
             inputs = inputs.copy()
@@ -105,6 +110,7 @@ class Shield:
             promised_path=promise,
             drift=wish.drift,
             planned_age=wish.planned_age,
+            breach=breach,
         )
 
     def _vehicles_ahead(self, wanted: float) -> list[Envelopes]:
@@ -179,6 +185,8 @@ class Shield:
         measurement = self._measurement
         is_first = self._is_leader or measurement.leads
         if not (is_first or measurement.ahead or measurement.next_ahead):  # It is out of the lane.
+            gentle_steps = 0.0
+        if self.watch.has_fired:  # Its follower would draw the promise by the old bounds.
             gentle_steps = 0.0
         planned = _gentle_steps_of(inputs[:, 0].tolist(), self._settings.promised_brake)
         return self._backup.promise(first, min(gentle_steps, self._promised_steps, planned))

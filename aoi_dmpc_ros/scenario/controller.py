@@ -16,6 +16,7 @@ from aoi_dmpc_ros.scenario.fields import (
     Section,
 )
 from aoi_dmpc_ros.scenario.plugins import builtin_or_plugin
+from aoi_dmpc_ros.scenario.vehicles import DeadTime
 
 Gain = Annotated[list[Number], Field(min_length=2, max_length=2)]
 Kind = Annotated[str, builtin_or_plugin("tube_mpc", "safe_mpc", "acc", "path", "ploeg")]
@@ -43,6 +44,10 @@ class ErrorBounds(Section):
     model: NonNegative | None = Field(
         None,
         description="Of the acceleration, m/s². By default the most that `dynamics` can cause.",
+    )
+    dead_time: DeadTime | None = Field(
+        None,
+        description="By how much `vehicles.dead_time` may be off, either way, s. By default 0.",
     )
 
 
@@ -101,8 +106,7 @@ class Controller(Section):
     promised_brake: Positive | None = Field(
         None,
         description="`safe_mpc`: followers [promise](../theory/shield.md#promises) to brake no harder "
-        "than this "
-        "while their room lasts, m/s². Unset, they promise nothing.",
+        "than this while their room lasts, m/s². Unset, they promise nothing.",
     )
     speed_band: Positive = Field(
         3.0,

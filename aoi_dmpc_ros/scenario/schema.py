@@ -138,8 +138,11 @@ class Scenario(Section):
 
     def _require_linear_platoon(self) -> None:
         vehicles, controller = self.platoon, self.controller
-        if vehicles.each("lag").any():
-            raise KeyProblem("vehicles.lag", "must be 0 under tube_mpc, whose model has no lag")
+        for key in ("lag", "dead_time"):
+            if vehicles.each(key).any():
+                raise KeyProblem(
+                    f"vehicles.{key}", "must be 0 under tube_mpc, whose model has none"
+                )
         if vehicles.can_reverse is not None and not vehicles.each("can_reverse").all():
             raise KeyProblem(
                 "vehicles.can_reverse", "must be true under tube_mpc, whose model is linear"

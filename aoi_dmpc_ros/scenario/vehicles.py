@@ -1,5 +1,7 @@
 """The ``vehicles`` section."""
 
+from typing import Annotated
+
 from pydantic import Field, model_validator
 
 from aoi_dmpc_ros.scenario.fields import (
@@ -14,6 +16,8 @@ from aoi_dmpc_ros.scenario.fields import (
 )
 from aoi_dmpc_ros.signals import Array
 
+DeadTime = Annotated[float, Field(ge=0.0, le=2.0)]
+
 
 class Vehicles(Section):
     """The platoon, leader first. Each key but ``count`` is one value for all, or a list."""
@@ -21,6 +25,7 @@ class Vehicles(Section):
     count: int = Field(3, ge=2, le=MAX_VEHICLES, description="Number of vehicles.")
     length: OneOrEach[NonNegative] = Field(0.0, description="Length, m.")
     lag: OneOrEach[NonNegative] = Field(0.0, description="Time constant of the actuator, s.")
+    dead_time: OneOrEach[DeadTime] = Field(0.0, description="A command acts this much later, s.")
     max_accel: OneOrEach[Positive] = Field(description="Highest command, m/s².")
     max_brake: OneOrEach[Positive] = Field(description="Hardest braking, m/s², positive.")
     max_speed: OneOrEach[Positive] | None = Field(None, description="Speed limit, m/s.")

@@ -10,6 +10,7 @@ use_compiled_modules()
 from aoi_dmpc_ros.signals.common import (
     Array,
     BoolArray,
+    Breach,
     Forecast,
     Goal,
     IntArray,
@@ -23,7 +24,8 @@ from aoi_dmpc_ros.signals.per_vehicle import Command, Measurement, Packet, Plan
 from aoi_dmpc_ros.signals.truth import StrangerCollision, Truth
 
 __all__ = [
-    "Array", "BoolArray", "Command", "Forecast", "Goal", "IntArray", "LastingAge", "Link",
+    "Array", "BoolArray", "Breach",
+    "Command", "Forecast", "Goal", "IntArray", "LastingAge", "Link",
     "LinkReport", "Measurement", "Packet", "Plan", "PromisedPath", "Schedule",
     "StrangerCollision", "Truth",
 ]  # fmt: skip

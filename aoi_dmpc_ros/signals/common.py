@@ -71,6 +71,18 @@ class Schedule:
     link's are missing, as they may be in real time."""
 
 
+class Breach(NamedTuple):
+    """Proof that an assumption is false: two things that the vehicle knows exclude each other."""
+
+    quantity: str
+    """``position``, ``speed`` or ``accel`` if a measurement leaves the path that the model allows.
+    ``range`` if the range sensor and the radio disagree."""
+    suspect: int
+    """The vehicle whose packet is in question, or 0 for the vehicle's own motion."""
+    excess: float
+    """By how much they miss each other, beyond all error bounds; in the quantity's SI unit."""
+
+
 class PromisedPath(NamedTuple):
     """A path that a vehicle will never be behind, from the start of the packet's step.
 

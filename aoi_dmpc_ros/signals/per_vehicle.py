@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from aoi_dmpc_ros.records import quickly_made
-from aoi_dmpc_ros.signals.common import Array, PromisedPath
+from aoi_dmpc_ros.signals.common import Array, Breach, PromisedPath
 
 
 @quickly_made
@@ -40,6 +40,8 @@ class Measurement:
     """Whether a split, or the leader's leaving, has put this vehicle at the head of a platoon."""
     head: int = 0
     """The vehicle that PATH's law takes for its leader now. 0 leaves it at that of the start."""
+    queued: Array = field(default_factory=lambda: np.zeros(0))
+    """With dead time, the commands that the vehicle took in the last steps, oldest first."""
 
 
 @quickly_made
@@ -62,6 +64,8 @@ class Packet:
     """The manoeuvre to which the sender consents, or -1. With 0 it answers the plant directly."""
     broken_promises: int = 0
     """How often the sender has broken a promise so far."""
+    queued: Array = field(default_factory=lambda: np.zeros(0))
+    """As in the sender's :class:`Measurement`. Any that are left out count as unknown."""
 
 
 @quickly_made
@@ -85,6 +89,8 @@ class Plan:
     drift: float = 0.0
     planned_age: int | None = None
     """The age that the gap is sized for, in steps; None if no age sizes it."""
+    breach: Breach | None = None
+    """What the shield has found in this step. It is not for a plug-in to set."""
 
 
 @quickly_made
@@ -109,4 +115,5 @@ class Command:
     by_radio: bool = False
     """Whether the vehicle gives and awaits consent to manoeuvres by ``Packet.consent``."""
     planned_age: int | None = None
-    """As in :class:`Plan`."""
+    breach: Breach | None = None
+    """These two are as in :class:`Plan`."""

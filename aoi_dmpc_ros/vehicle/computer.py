@@ -98,6 +98,7 @@ class Vehicle:
             promise=0.0 if path is None else path.steps * self._period,
             by_radio=True,
             planned_age=plan.planned_age,
+            breach=plan.breach,
         )
         packet = Packet(
             sender=self.number,
@@ -109,5 +110,6 @@ class Vehicle:
             drift=plan.drift,
             consent=consent,
             broken_promises=self._broken_promises,
+            queued=measurement.queued,
         )
         return command, packet

@@ -69,4 +69,5 @@ class PluggedIn(Controller):
             promised_path=None if path is None else PromisedPath(*map(float, path)),
             drift=float(plan.drift or 0.0),
             planned_age=None if plan.planned_age is None else int(plan.planned_age),
+            breach=None,
         )

@@ -32,6 +32,8 @@ class RoadVehicle:
     """The most steps of gentle braking that it promises."""
     policy: Policy
     solver: Solver
+    is_shielded: bool = True
+    """Only a leader may go without, if no vehicle's guarantee rests on it."""
     goal: Profile | None = None
     """What it does while it is the first in its lane, if it ever is."""
     speed_limit: SpeedLimit | None = None
@@ -55,9 +57,8 @@ def road_controller(own: RoadVehicle) -> Controller:
             disturbance=disturbance,
             optimiser=Tracker(settings.period, settings.horizon, own.solver).plan,
         )
-    is_alone = settings.stranger_brake is None and not own.neighbours
-    if leading is not None and is_alone and not own.promised_steps:
-        return leading  # It has no gap and no promise to keep.
+    if leading is not None and not own.is_shielded:
+        return leading
     driver = Driver(
         body,
         settings,

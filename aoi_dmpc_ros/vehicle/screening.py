@@ -50,17 +50,19 @@ class Screen:
         if (
             packet.state.shape != (sender.state_size,)
             or not 1 <= len(plan) <= self._longest_plan
+            or len(packet.queued) > self._longest_plan
             or plan.shape[1] != inputs.dimension
             or promise.shape not in ((0, 0), (len(plan), len(inputs.bounds)))
         ):
             return "has wrong lengths"
         path = packet.promised_path
         numbers = np.concatenate(
-            [packet.state, plan, promise, [*(path or ()), packet.drift]], axis=None
+            [packet.state, plan, promise, packet.queued, [*(path or ()), packet.drift]], axis=None
         )
         if not np.abs(numbers).max() < self._largest:
             return "holds a number that is not finite"
-        if (inputs.rows @ plan[0] > inputs.bounds + 1e-6).any():
+        sure = [plan[0], *packet.queued.reshape(-1, 1).repeat(inputs.dimension, axis=1)]
+        if any((inputs.rows @ command > inputs.bounds + 1e-6).any() for command in sure):
             return "has an input beyond its sender's limits"
         if path is not None and (
             min(path.brake, path.steps) < 0.0

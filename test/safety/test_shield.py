@@ -26,7 +26,7 @@ def shield_at(gap, promised_steps=0.0, **settings):
 
 def cruising(step, **fields):
     state = np.array([SPEED * PERIOD * step, SPEED, 0.0])
-    return Measurement(step, state, **({"ahead": 1} | fields))
+    return Measurement(step, state, applied=np.zeros(1), **({"ahead": 1} | fields))
 
 
 def filtered(shield, measurement, wish=0.0):

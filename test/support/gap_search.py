@@ -173,9 +173,9 @@ def _stops_only(path, envelopes, min_gap):
 def _younger_packets():
     right = paths.measured_envelope
 
-    def wrong(front, state, first, time, *rest):
+    def wrong(front, state, first, **rest):
         (position, speed, accel), early = state, 0.005
-        return right(front, (position + early * speed, speed, accel), first, time, *rest)
+        return right(front, (position + early * speed, speed, accel), first, **rest)
 
     return patch.object(paths, "measured_envelope", wrong)
 

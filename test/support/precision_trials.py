@@ -5,8 +5,9 @@ import math
 import numpy as np
 from exact_motion import least_distance_within, state_after
 
-from aoi_dmpc_ros.motion import Body, Piece, drive, least_distance, piece_at
-from aoi_dmpc_ros.safety.paths import braking_path
+from aoi_dmpc_ros.motion import Body, Errors, Piece, drive, least_distance, piece_at
+from aoi_dmpc_ros.safety.paths import HINDMOST, braking_path
+from aoi_dmpc_ros.safety.settings import ShieldSettings
 
 TOLERANCE = 1e-9
 """In m, m/s and m/s^2. The shield keeps a thousand times this beyond ``min_gap``."""
@@ -94,8 +95,9 @@ def _path(values, time=0.0):
         state,
         first,
         time=time,
-        period=0.1,
-        bias=0.0,
+        queued=[],
+        settings=ShieldSettings(0.1, 0.0, Errors()),
+        side=HINDMOST,
         gentle_brake=2.0,
         gentle_steps=max(gentle, 0.0),
     )

@@ -18,7 +18,7 @@ _HOLDING_BRAKE: Final = 0.5
 """m/s^2. This stops a crawl within a second, and is gentle enough to move off from at once."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Settings(ShieldSettings):
     """What the shield assumes, and what only the controller needs."""
 

@@ -2,14 +2,21 @@
 
 import math
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import lru_cache
 from typing import Final, NamedTuple
 
 from aoi_dmpc_ros.control.age_rule import AgeRule
 from aoi_dmpc_ros.control.road.settings import SPARE_TIME, Settings
 from aoi_dmpc_ros.motion import Body, Path, State, least_distance
-from aoi_dmpc_ros.safety.paths import braking_path, measured_envelope, promised_envelope
+from aoi_dmpc_ros.safety.paths import (
+    FOREMOST,
+    HINDMOST,
+    braking_path,
+    cruising_queue,
+    measured_envelope,
+    promised_envelope,
+)
 from aoi_dmpc_ros.safety.ranging import least_accel, spans
 from aoi_dmpc_ros.safety.settings import SPARE_GAP
 from aoi_dmpc_ros.signals import Forecast, LastingAge, PromisedPath
@@ -46,14 +53,15 @@ class Pair:
         self.front = front
         self.rear = rear
         self.settings = settings
-        self.known_gaps = _table_of(front, rear, settings)
+        self.known_gaps = _table_of(front, rear, astuple(settings))
         """Gaps at whole speeds, which all equal pairs share."""
 
     def _gap_behind(self, bound: Path, own: State, command: float) -> float:
         """Return the gap needed behind an envelope that is drawn for a gap of 0."""
         settings = self.settings
+        queued = cruising_queue(self.rear, settings)
         path = braking_path(
-            self.rear, own, command, time=0.0, period=settings.period, bias=settings.errors.model
+            self.rear, own, command, time=0.0, queued=queued, settings=settings, side=FOREMOST
         )
         return settings.min_gap - least_distance(bound, path, 0.0)
 
@@ -61,15 +69,18 @@ class Pair:
         """Return the least gap on a packet of this age that promises so many gentle steps."""
         settings = self.settings
         front = self.front
+        queued = cruising_queue(front, settings)
         sent = -age * settings.period
         state = (front.length - speed * age * settings.period, speed, 0.0)
         first = 0.0 if settings.exact_inputs else None
         if not gentle_steps:
-            bound = measured_envelope(front, state, first, sent, settings)
+            bound = measured_envelope(
+                front, state, first, time=sent, queued=queued, settings=settings
+            )
         else:
             brake = settings.promised_brake
             promise = PromisedPath(*state, -brake if first is None else first, brake, gentle_steps)
-            bound = promised_envelope(front, promise, sent, settings)
+            bound = promised_envelope(front, promise, time=sent, queued=queued, settings=settings)
         errors = settings.errors
         return self._gap_behind(bound, (errors.position, speed + errors.speed, errors.accel), 0.0)
 
@@ -85,7 +96,9 @@ class Pair:
         accel = least_accel(self.front, errors.model, speed - error, earlier)
         then = -settings.sensor_delay * period
         state = speed * then - errors.range, speed - error, accel
-        bound = braking_path(self.front, state, None, time=then, period=period, bias=-errors.model)
+        bound = braking_path(
+            self.front, state, None, time=then, queued=[], settings=settings, side=HINDMOST
+        )
         # Uphill, the own actuator pushes just to keep the speed.
         return self._gap_behind(bound, (0.0, speed, errors.model), errors.model)
 

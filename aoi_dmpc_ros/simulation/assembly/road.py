@@ -89,6 +89,7 @@ def road_vehicle(
             opening_speed=_opening_speed(scenario, number),
         ),
         solver=SOLVERS[controller.solver],
+        is_shielded=scenario.has_shields or scenario.has_strangers or bool(scenario.leader.notice),
         goal=goal,
         speed_limit=route.allowed_speed if route else None,
     )

@@ -55,7 +55,8 @@ def believed_bodies(scenario: Scenario) -> list[Body]:
     columns = [vehicles.each(key).tolist() for key in ("length", "lag", "max_accel", "max_brake")]
     columns.append(spread(vehicles.max_speed or math.inf, count).tolist())
     reverses = spread(vehicles.can_reverse or scenario.controller.kind == "tube_mpc", count)
-    return [Body(*values) for values in zip(*columns, (reverses > 0.0).tolist(), strict=True)]
+    columns += [(reverses > 0.0).tolist(), vehicles.each("dead_time").tolist()]
+    return [Body(*values) for values in zip(*columns, strict=True)]
 
 
 def true_bodies(scenario: Scenario) -> list[Body]:

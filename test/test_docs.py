@@ -41,7 +41,7 @@ def test_the_index_lists_every_page():
 
 def equation_table():
     """Return the cells of each row of the table from the paper to the code."""
-    page = (TOP / "docs" / "method.md").read_text("utf-8")
+    page = (TOP / "docs" / "theory" / "tube-mpc.md").read_text("utf-8")
     rows = re.findall(r"^\| ((?:\(\d+\)|Assumption \d|Theorem \d).*) \|$", page, re.MULTILINE)
     assert rows
     return [[cell.strip() for cell in row.split("|")] for row in rows]
@@ -51,7 +51,7 @@ def definitions(cell):
     """Return the function or class behind each link in a cell."""
     found = []
     for name, path in re.findall(r"\[`([\w.]+)`\]\((.*?)\)", cell):
-        node = ast.parse((TOP / "docs" / path).read_text("utf-8"))
+        node = ast.parse((TOP / "docs" / "theory" / path).read_text("utf-8"))
         for part in name.split("."):
             node = next((one for one in node.body if getattr(one, "name", "") == part), None)
             assert node is not None, f"{path} has no {name}"

@@ -1,6 +1,6 @@
 """The network controller, after Section III of the paper. It knows only what it is told.
 
-Numbers such as (1) are the paper's; docs/method.md lists them all. The docstrings of this folder
+Numbers such as (1) are the paper's; docs/theory/tube-mpc.md lists them all. The docstrings of this folder
 share these symbols, each for one link:
 
     a       the age of the receiver's data, in steps

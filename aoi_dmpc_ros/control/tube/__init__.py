@@ -1,6 +1,6 @@
 """The paper's robust distributed MPC. Start at :class:`~aoi_dmpc_ros.control.tube.mpc.TubeMpc`.
 
-Numbers such as (14) and Assumption 3 are the paper's; docs/method.md lists them all. The
+Numbers such as (14) and Assumption 3 are the paper's; docs/theory/tube-mpc.md lists them all. The
 docstrings of this folder share these symbols:
 
     k         the current step

@@ -1,1 +1,1 @@
-"""IEEE 802.11p, simulated by ns-3 in a process of its own. See docs/radio.md."""
+"""IEEE 802.11p, simulated by ns-3 in a process of its own. See docs/guides/radio.md."""

@@ -20,6 +20,7 @@ class OwnState:
         self._watch = watch
         self._exact = settings.errors if settings.errors == Errors() else None
         """While these bounds hold, a measurement is the truth."""
+        self._errors = settings.errors
         self._step = -2
         self.low: State = (0.0, 0.0, 0.0)
         self.high: State = (0.0, 0.0, 0.0)
@@ -44,9 +45,11 @@ class OwnState:
             most = self._moved(self.high, applied, FOREMOST)
             is_exact = settings.errors is self._exact
             least = most if is_exact else self._moved(self.low, applied, HINDMOST)
-            if self._watch.agrees(state, least, most, suspect=0) and not is_exact:
+            self._watch.check(state, least, most, suspect=0)
+            # After any breach, what was carried rests on a false bound. The widened ones cover it.
+            if settings.errors is self._errors and not is_exact:
                 carried = least, most
-        # After a breach these are the widened bounds, which cover both sides of the dispute.
+        self._errors = settings.errors
         low = widened(state, settings.errors, HINDMOST)
         high = widened(state, settings.errors, FOREMOST)
         self.way = high[0] - self.low[0] if follows else None

@@ -22,6 +22,14 @@ _MEMORY: Final = 3.0
 """Seconds for which packets and readings wait for one of the same moment. Each can be 2 s late."""
 
 
+def _covering(bound: float, excess: float, width: float) -> float:
+    """Return a bound under which a measurement covers an interval that it missed by ``excess``.
+
+    Of the interval's ``width``, only what an earlier measurement's error can explain counts.
+    """
+    return bound + excess + min(width, 2.0 * bound) if excess > _ROUNDING else bound
+
+
 class Watch:
     """It changes ``settings.errors``, which all parts of the vehicle read."""
 
@@ -44,16 +52,18 @@ class Watch:
         self._breach = None
         return breach
 
-    def agrees(self, measured: State, least: State, most: State, *, suspect: int) -> bool:
-        """Return whether a measurement fits the bounds that the model has carried up to it."""
+    def check(self, measured: State, least: State, most: State, *, suspect: int) -> None:
+        """Compare a measurement with the bounds that the model has carried up to it."""
         errors = self._settings.errors
         position = max(least[0] - measured[0], measured[0] - most[0]) - errors.position
         speed = max(least[1] - measured[1], measured[1] - most[1]) - errors.speed
         accel = max(least[2] - measured[2], measured[2] - most[2]) - errors.accel
         if position <= _ROUNDING and speed <= _ROUNDING and accel <= _ROUNDING:
-            return True
+            return
         period = self._settings.period
-        position, speed, accel = max(position, 0.0), max(speed, 0.0), max(accel, 0.0)
+        position = max(position, 0.0)
+        speed = max(speed, 0.0)
+        accel = max(accel, 0.0)
         # An error in one also shows in its integrals. Blame the one that has done the most in a step.
         _, quantity, excess = max(
             (position, "position", position),
@@ -63,12 +73,11 @@ class Watch:
         self._note(Breach(quantity, suspect, excess))
         self._settings.errors = replace(
             errors,
-            position=errors.position + position,
-            speed=errors.speed + speed,
-            accel=errors.accel + accel,
+            position=_covering(errors.position, position, most[0] - least[0]),
+            speed=_covering(errors.speed, speed, most[1] - least[1]),
+            accel=_covering(errors.accel, accel, most[2] - least[2]),
             model=min(errors.model + max(speed / period, accel), self._most_model),
         )
-        return False
 
     def hear(self, packet: Packet) -> None:
         """Compare a packet with its sender's last, on that sender's own steps and from both sides."""
@@ -77,7 +86,7 @@ class Watch:
         if (last := self._packets.get(sender)) is not None:
             least = self._carried(last, packet.step, HINDMOST)
             most = self._carried(last, packet.step, FOREMOST)
-            self.agrees(state, least, most, suspect=sender)
+            self.check(state, least, most, suspect=sender)
         self._packets[sender] = packet
         if self._settings.range_sensor:
             self._radioed[sender, packet.step] = state[0] - self._senders[sender].length
@@ -120,8 +129,9 @@ class Watch:
             excess = max(sensed[0] - radioed, radioed - sensed[1]) - errors.position
             if excess > _ROUNDING:
                 self._note(Breach("range", vehicle, excess))
+                across = excess + 2.0 * (errors.position + errors.range)
                 self._settings.errors = replace(
-                    errors, position=errors.position + excess, range=errors.range + excess
+                    errors, position=errors.position + across, range=errors.range + across
                 )
         kept = _MEMORY / self._settings.period
         if len(self._radioed) > kept:

@@ -11,6 +11,7 @@ from safety_trials import drives_on, trial
 
 from aoi_dmpc_ros.safety import backup, ranging
 from aoi_dmpc_ros.safety.lookout import Lookout
+from aoi_dmpc_ros.safety.settings import ShieldSettings
 from aoi_dmpc_ros.safety.shield import Shield
 
 pytestmark = pytest.mark.slow
@@ -24,6 +25,7 @@ def test_no_gap_is_below_min_gap_and_no_promise_is_broken(first):
     assert gaps.min() >= 0.0
     assert leads.min() >= -TOLERANCE
     assert min(one.plan for one in outcomes) >= -plan_audit.TOLERANCE
+    assert not any(one.counts["outside_bounds"] for one in outcomes)
     assert (gaps < 0.05).mean() > 0.2, "the trials no longer press against the gap"
     assert (leads < 0.01).mean() > 0.2, "the trials no longer press against the promises"
 
@@ -36,8 +38,18 @@ def test_among_strangers_no_plan_is_called_safe_unless_it_is(first):
     assert min(one.promise for one in outcomes) >= -TOLERANCE
     counts = sum((one.counts for one in outcomes), Counter())
     assert not counts["broken for nothing"]
+    assert not counts["outside_bounds"]
     for situation in ("behind a stranger", "hidden and unheard", "recovery", "broken_promise"):
         assert counts[situation], situation
+
+
+@pytest.mark.parametrize("strangers", [False, True])
+def test_with_dead_times_anywhere_within_their_bounds_the_gap_holds_with_no_alarm(strangers):
+    outcomes = [trial(seed, NONLINEAR, strangers=strangers, dead_time=True) for seed in range(20)]
+    assert 0.0 <= min(one.gap for one in outcomes) < 0.05
+    assert min(one.plan for one in outcomes) >= -plan_audit.TOLERANCE
+    assert not any(one.counts["outside_bounds"] for one in outcomes)
+    assert not any(one.counts["broken for nothing"] for one in outcomes)
 
 
 def test_a_quick_actuator_that_stops_within_a_substep_of_the_nonlinear_plant():
@@ -45,8 +57,14 @@ def test_a_quick_actuator_that_stops_within_a_substep_of_the_nonlinear_plant():
     assert 0.0 <= trial(7773, plain=True).gap < 1e-2
 
 
-def is_caught(fails, strangers=False):
-    return any(fails(trial(seed, nonlinear=False, strangers=strangers)) for seed in range(60))
+def is_caught(fails, **kind):
+    return any(fails(trial(seed, nonlinear=False, **kind)) for seed in range(60))
+
+
+@pytest.mark.uncompiled
+def test_the_trials_find_a_dead_time_that_is_taken_as_exact(monkeypatch):
+    monkeypatch.setattr(ShieldSettings, "dead_times", lambda _, body: (body.dead_time,) * 2)
+    assert is_caught(lambda outcome: outcome.counts["outside_bounds"], dead_time=True)
 
 
 @pytest.mark.uncompiled

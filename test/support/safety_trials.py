@@ -151,6 +151,19 @@ def _with_strangers(rng, data):
         )
 
 
+def _with_dead_time(rng, data):
+    """Add dead times that lie anywhere within their bounds, and often at one end."""
+    count, step = data["vehicles"]["count"], data["step"]
+    longest = min(12.0 * step, 0.6)
+    believed = rng.choice([0.0, step, *rng.uniform(0.0, longest, 4)], count)
+    bound = float(rng.choice([0.0, *rng.uniform(0.0, longest / 2.0, 2)]))
+    actual = np.maximum(believed + bound * np.clip(rng.uniform(-2.0, 2.0, count), -1.0, 1.0), 0.0)
+    data["vehicles"]["dead_time"] = believed.tolist()
+    data["controller"]["error_bounds"] = {"dead_time": bound}
+    data["actual"] = {"dead_time": actual.tolist()}
+    data["duration"] += 2.0 * longest
+
+
 def _safe_start(data):
     """Widen each gap, or the leader's sight, until the start is accepted: so it is barely safe."""
     while True:
@@ -244,6 +257,8 @@ class _Referee:
         self._scenario, self._loop = scenario, loop
         keys = [scenario.platoon.each(key).tolist() for key in ("length", "lag", "max_brake")]
         self._model = road_settings(scenario).errors.model
+        self._is_late = scenario.actual.dead_time is not None
+        keys.append(scenario.actual.dead_time if self._is_late else [0.0] * scenario.count)
         fastest = 1.2 * scenario.platoon.each("speed").max() + 4.0 * min(scenario.duration, 15.0)
         longest_stop = 8.0 + fastest / (min(keys[2]) - self._model)
         cars = [Car(*values) for values in zip(*keys, strict=True)]
@@ -305,6 +320,10 @@ class _Referee:
             outcome.plan = min(outcome.plan, (np.min(rears, axis=0) - own).min() - min_gap)
 
     def finish(self):
+        if (
+            self._is_late
+        ):  # The audit of promises knows no dead time. The gaps rest on them, though.
+            return self.outcome
         tracks = zip(self._loop.vehicles, self._audit.cars, np.transpose(self._driven), strict=True)
         for vehicle, car, driven in tracks:
             step = self._scenario.step
@@ -314,7 +333,7 @@ class _Referee:
         return self.outcome
 
 
-def trial(seed, nonlinear=True, plain=False, strangers=False):
+def trial(seed, nonlinear=True, plain=False, strangers=False, dead_time=False):
     """Make one random run. A ``plain`` one has no promises, and nothing but the radio fails."""
     rng = np.random.default_rng(seed)
     data, solver = _scenario(rng, seed), rng.choice(["honest", "full throttle", "nonsense"])
@@ -325,6 +344,8 @@ def trial(seed, nonlinear=True, plain=False, strangers=False):
         _with_promises(rng, data)
     if strangers:
         _with_strangers(rng, data)
+    if dead_time:
+        _with_dead_time(rng, data)
 
     def nonsense(closing, wanted, lowest, highest):
         if solver == "full throttle":

@@ -28,9 +28,10 @@ def main() -> None:
     names = given.names or known
     sys.argv[1:] = []  # Some benchmarks read arguments of their own when they are run directly.
     importlib.import_module("common").writes_docs = given.write
-    if "least_gap" in names and os.environ.get("AOI_DMPC_COMPILED") != "0":
-        print("least_gap is left out: it plants faults, which needs AOI_DMPC_COMPILED=0")
-        names.remove("least_gap")
+    for name in ("faults", "least_gap"):
+        if name in names and os.environ.get("AOI_DMPC_COMPILED") != "0":
+            print(f"{name} is left out: it patches the code, which needs AOI_DMPC_COMPILED=0")
+            names.remove(name)
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     for name in names:
         print(f"\n== {name}", flush=True)

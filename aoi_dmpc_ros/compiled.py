@@ -18,6 +18,7 @@ _FOLDERS = ("safety", "control/road")
 MODULES = (
     "motion",
     "dead_time",
+    "plant.actuator",
     "plant.dynamics",
     "plant.kinematic",
     "plant.observed",

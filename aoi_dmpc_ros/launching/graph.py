@@ -102,6 +102,8 @@ def require_adaptable(scenario: Scenario, speed: float) -> None:
             "controller.kind: the plant adapter needs vehicles that stop when they brake, "
             "so a road controller such as safe_mpc, and no vehicles.can_reverse"
         )
+    if scenario.actual:
+        raise InputError("actual: cannot act with the plant adapter, whose vehicles are real")
     if speed != 1.0:
         raise InputError("speed: must be 1 with the plant adapter, where the clock decides it")
 

@@ -169,7 +169,7 @@ class PlantAdapter(PlantNode):
         self._last_tick = time.monotonic()
         self._advance()
         for index, state in enumerate(self._plant.truth.states):
-            self._command(index, float(state[1]), self._observed.commands[index])
+            self._command(index, float(state[1]), self._applied[index].input.item(0))
 
     def _fix_origins(self, now: float) -> bool:
         """Make this moment step 0, unless the vehicles have left the start since they were ready."""

@@ -3,15 +3,27 @@
 from collections.abc import Sequence
 from typing import Protocol
 
+from aoi_dmpc_ros.dead_time import Inputs
 from aoi_dmpc_ros.motion import Body, Path, State, drive
 from aoi_dmpc_ros.signals import Array
+
+
+def drive_through(body: Body, state: State, inputs: Inputs, end: float) -> tuple[Path, State]:
+    """Return the path from the time of the first input, and the state at ``end``, after the last."""
+    path: Path = []
+    for index in range(len(inputs)):
+        start, command = inputs[index]
+        until = inputs[index + 1][0] if index + 1 < len(inputs) else end
+        pieces, state = drive(state, command, body.lag, start, until, body.reverses)
+        path.extend(pieces)
+    return path, state
 
 
 class Dynamics(Protocol):
     """Moves all vehicles by a step."""
 
-    def move(self, states: list[State], commands: list[float]) -> tuple[list[State], list[Path]]:
-        """Return the next states, and the paths there from the time 0."""
+    def move(self, states: list[State], inputs: list[Inputs]) -> tuple[list[State], list[Path]]:
+        """Return the next states under the inputs that act, and the paths there from the time 0."""
 
     def accelerations(self, states: Array) -> Array:
         """Return the true accelerations of moving vehicles, from states of shape (vehicles, 3)."""
@@ -23,11 +35,11 @@ class Lagged:
     def __init__(self, bodies: Sequence[Body], step: float) -> None:
         self._bodies, self._step = list(bodies), step
 
-    def move(self, states: list[State], commands: list[float]) -> tuple[list[State], list[Path]]:
+    def move(self, states: list[State], inputs: list[Inputs]) -> tuple[list[State], list[Path]]:
         """Return the next states, and the paths there from the time 0."""
         ends, paths = [], []
         for n, body in enumerate(self._bodies):
-            path, end = drive(states[n], commands[n], body.lag, 0.0, self._step, body.reverses)
+            path, end = drive_through(body, states[n], inputs[n], self._step)
             ends.append(end)
             paths.append(path)
         return ends, paths

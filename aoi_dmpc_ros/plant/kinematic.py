@@ -8,6 +8,7 @@ from itertools import chain
 import numpy as np
 
 from aoi_dmpc_ros.motion import Body, Path, State, least_distance
+from aoi_dmpc_ros.plant.actuator import Actuator
 from aoi_dmpc_ros.plant.dynamics import Dynamics
 from aoi_dmpc_ros.plant.lane import Lane
 from aoi_dmpc_ros.plant.sensors import Sensors
@@ -23,6 +24,7 @@ class KinematicPlant:
         step: float,
         bodies: Sequence[Body],
         states: list[State],
+        actuators: list[Actuator],
         dynamics: Dynamics,
         lane: Lane,
         sensors: Sensors,
@@ -32,6 +34,7 @@ class KinematicPlant:
         self._step = step
         self._bodies = list(bodies)
         self._states = states
+        self._actuators = actuators
         self._dynamics = dynamics
         self._lane = lane
         self._sensors = sensors
@@ -42,11 +45,11 @@ class KinematicPlant:
     def advance(self, commands: Sequence[Command]) -> list[Command]:
         """Apply one command per vehicle for a step, and return them as cut to the limits."""
         inputs, applied = [], []
-        for n, body in enumerate(self._bodies):
-            command, state = commands[n], self._states[n]
+        for n, actuator in enumerate(self._actuators):
+            command = commands[n]
             wish: float = command.input.item(0)
-            limited = body.limit(wish, state[1], state[2], self._step)
-            inputs.append(limited)
+            limited = actuator.limit(wish, self._states[n])
+            inputs.append(actuator.take(limited))
             if limited != wish:
                 command = replace(command, input=np.array([limited]))
             applied.append(command)
@@ -61,7 +64,7 @@ class KinematicPlant:
 
     def unattended_input(self, index: int) -> Array:
         """Return the input of a vehicle that has no command: full braking."""
-        return np.array([-self._bodies[index].max_brake])
+        return np.array([-self._actuators[index].full_braking])
 
     def _least_gaps(self, paths: list[Path]) -> Array:
         gaps = [math.nan] * len(paths)
@@ -86,7 +89,7 @@ class KinematicPlant:
             Measurement(
                 step, own[n], lane.ahead[n], lane.next_ahead[n], ranges[n], rates[n], held[n],
                 backups[n], sensors.strangers[n], lane.manoeuvre[n], lane.awaits[n], lane.leads[n],
-                lane.head[n],
+                lane.head[n], self._actuators[n].queued,
             )
             for n in range(len(own))
         ]  # fmt: skip

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
 
 import casadi as ca
 import numpy as np
 
+from aoi_dmpc_ros.dead_time import Inputs
 from aoi_dmpc_ros.motion import GRAVITY, Body, Path, State, drive
 from aoi_dmpc_ros.signals import Array
 
@@ -24,9 +24,9 @@ def _disturbance(grade: Array) -> ca.Function:
     return ca.Function("disturbance", [p, v, a, own], [lost_braking - own[0] * v**2 - road])
 
 
-def _mean(disturbance: ca.Function, h: float) -> ca.Function:
+def _mean(disturbance: ca.Function) -> ca.Function:
     """Return the disturbance's mean over a classical Runge-Kutta step of length ``h``."""
-    p, v, a, u, lag = (ca.SX.sym(name) for name in ("p", "v", "a", "u", "lag"))
+    p, v, a, u, h, lag = (ca.SX.sym(name) for name in ("p", "v", "a", "u", "h", "lag"))
     own = ca.SX.sym("resistances", 3)
     mean, speed, net = ca.SX(0), v, ca.SX(0)
     for time, weight in ((0.0, 1 / 6), (h / 2, 1 / 3), (h / 2, 1 / 3), (h, 1 / 6)):
@@ -34,7 +34,7 @@ def _mean(disturbance: ca.Function, h: float) -> ca.Function:
         position, speed = p + time * speed, v + time * net
         excess = disturbance(position, speed, actuator, own)
         mean, net = mean + weight * excess, actuator + excess
-    return ca.Function("mean", [ca.vertcat(p, v, a), u, lag, own], [mean])
+    return ca.Function("mean", [ca.vertcat(p, v, a), u, h, lag, own], [mean])
 
 
 class Nonlinear:
@@ -48,25 +48,48 @@ class Nonlinear:
         self, bodies: Sequence[Body], step: float, resistances: Array, grade: Array
     ) -> None:
         """Take rows of drag, rolling and brake efficiency, and rows of position and grade."""
-        count = math.ceil(step / _LONGEST_SUBSTEP)
-        self._times = np.linspace(0.0, step, count + 1).tolist()
+        self._step = step
+        self._substeps = math.ceil(step / _LONGEST_SUBSTEP)
         self._lags, self._resistances = [body.lag for body in bodies], resistances.T
         disturbance = _disturbance(grade)
         self._disturbances = disturbance.map(len(bodies))
-        self._means = _mean(disturbance, step / count).map(len(bodies))
+        self._means = _mean(disturbance).map(len(bodies))
 
-    def move(self, states: list[State], commands: list[float]) -> tuple[list[State], list[Path]]:
+    def move(self, states: list[State], inputs: list[Inputs]) -> tuple[list[State], list[Path]]:
         """Return the next states, and the paths there from the time 0."""
         now = list(states)
         paths: list[Path] = [[] for _ in now]
-        held = ca.DM(commands).T, ca.DM(self._lags).T, ca.DM(self._resistances)
-        for start, end in pairwise(self._times):
+        most = max(map(len, inputs))
+        # All vehicles are integrated together, so those with fewer inputs get some of no duration.
+        padded = [one + [(self._step, 0.0)] * (most + 1 - len(one)) for one in inputs]
+        for index in range(most):
+            spans = [(one[index][0], one[index + 1][0]) for one in padded]
+            self._hold([one[index][1] for one in padded], spans, now, paths)
+        return now, paths
+
+    def _hold(
+        self,
+        commands: list[float],
+        spans: list[tuple[float, float]],
+        now: list[State],
+        paths: list[Path],
+    ) -> None:
+        """Move ``now`` on and extend ``paths``, each vehicle under one command for its span of time."""
+        lengths = [(last - first) / self._substeps for first, last in spans]
+        held = ca.DM(commands).T, ca.DM(lengths).T, ca.DM(self._lags).T, ca.DM(self._resistances)
+        for substep in range(self._substeps):
             for index, bias in enumerate(self._means(ca.DM(now).T, *held).nonzeros()):
+                first, last = spans[index]
+                if first == last:
+                    continue
+                start = first + substep * lengths[index]
+                end = first + (substep + 1) * lengths[index]
+                if substep + 1 == self._substeps:
+                    end = last
                 (p, v, a), command = now[index], commands[index] + bias
                 path, (p, v, a) = drive((p, v, a + bias), command, self._lags[index], start, end)
                 paths[index] += path
                 now[index] = p, v, a - bias
-        return now, paths
 
     def accelerations(self, states: Array) -> Array:
         """Return the true accelerations in m/s^2: the actuators', less the resistances."""

@@ -4,11 +4,12 @@ from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from aoi_dmpc_ros.dead_time import Inputs
 from aoi_dmpc_ros.motion import Body, Path, Piece, State, drive
 from aoi_dmpc_ros.plant.dynamics import Lagged
 
-_STEPS_KEPT = 1000
-"""Enough for the longest ``odometry_timeout``, 10 s, at a step of 0.01 s."""
+_PIECES_KEPT = 2000
+"""Enough for the longest ``odometry_timeout``, 10 s, at a step of 0.01 s with two inputs in each."""
 
 
 class Reading(NamedTuple):
@@ -37,22 +38,25 @@ class Observed(Lagged):
         super().__init__(bodies, step)
         self.readings: dict[int, Reading] = {}
         """By index. A vehicle that has none moves on by the model."""
-        self.commands: Sequence[float] = []
-        """Those of the last step, within the vehicles' limits."""
         self._steps = 0
-        self._history = [deque[Piece](maxlen=_STEPS_KEPT) for _ in bodies]
+        self._history = [deque[tuple[Piece, float]](maxlen=_PIECES_KEPT) for _ in bodies]
+        """By vehicle, the model's motion under each input that has acted, and when that ended."""
 
-    def move(self, states: list[State], commands: list[float]) -> tuple[list[State], list[Path]]:
+    def move(self, states: list[State], inputs: list[Inputs]) -> tuple[list[State], list[Path]]:
         """Return the predicted next states, and the paths there from the time 0."""
         now = self._steps * self._step
         present = [self._corrected(index, state, now) for index, state in enumerate(states)]
-        for history, body, state, command in zip(
-            self._history, self._bodies, present, commands, strict=True
-        ):
-            history.append(Piece(now, *state, command, body.lag))
+        for index, state in enumerate(present):
+            self._remember(index, state, inputs[index], now)
         self._steps += 1
-        self.commands = commands
-        return super().move(present, commands)
+        return super().move(present, inputs)
+
+    def _remember(self, index: int, state: State, inputs: Inputs, now: float) -> None:
+        ends = [time for time, _ in inputs[1:]] + [self._step]
+        for (start, command), end in zip(inputs, ends, strict=True):
+            piece = Piece(now + start, *state, command, self._bodies[index].lag)
+            self._history[index].append((piece, now + end))
+            state = piece.at(now + end)
 
     def _corrected(self, index: int, predicted: State, now: float) -> State:
         """Return the vehicle's reading, carried on to ``now`` under the commands sent since."""
@@ -61,11 +65,12 @@ class Observed(Lagged):
             return predicted
         time, position, speed = reading
         speed = max(speed, 0.0)
-        since = [piece for piece in self._history[index] if piece.start + self._step > time]
-        start = max(time, since[0].start) if since else now
-        state = (position + speed * (start - time), speed, since[0].at(start)[2] if since else 0.0)
-        for piece in since:
-            begin = max(start, piece.start)
-            end = piece.start + self._step
-            state = drive(state, piece.command, piece.lag, begin, end)[1]
+        since = [(piece, end) for piece, end in self._history[index] if end > time]
+        if not since:
+            return position + speed * (now - time), speed, predicted[2]
+        oldest = since[0][0]
+        start = max(time, oldest.start)
+        state = (position + speed * (start - time), speed, oldest.at(start)[2])
+        for piece, end in since:
+            state = drive(state, piece.command, piece.lag, max(start, piece.start), end)[1]
         return state[0], state[1], predicted[2]

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from pydantic import Field, model_validator
 
+from aoi_dmpc_ros.scenario.actual import Actual
 from aoi_dmpc_ros.scenario.controller import Controller
 from aoi_dmpc_ros.scenario.energy import Energy
 from aoi_dmpc_ros.scenario.fields import (
@@ -62,6 +63,9 @@ class Scenario(Section):
         max_length=MAX_VEHICLES,
         description="Or [general linear systems](../guides/systems.md).",
     )
+    actual: Actual | None = Field(
+        None, description="What the vehicles [really do](../guides/mismatch.md), if that differs."
+    )
     leader: Leader = Field(Leader(), description="What the first vehicle does.")
     network: Network = Field(Network(), description="The radio.")
     controller: Controller = Field(Controller(), description="The vehicles' controller.")
@@ -112,6 +116,7 @@ class Scenario(Section):
     def _refuse(self, reason: str, **keys: object) -> None:
         road = {
             "sensors": self.sensors != Sensors(),
+            "actual": self.actual,
             "dynamics": self.dynamics,
             "manoeuvres": self.manoeuvres,
             "traffic": self.traffic,
@@ -182,6 +187,8 @@ class Scenario(Section):
         if self.dynamics is not None:
             for key in ("drag", "rolling", "brake_efficiency"):
                 require_count(f"dynamics.{key}", getattr(self.dynamics, key), self.count, "vehicle")
+        for key, value in self.actual or ():
+            require_count(f"actual.{key}", value, self.count, "vehicle")
         for number in sorted(self.heads):
             if not self.is_shielded(number):
                 raise KeyProblem(

@@ -19,7 +19,7 @@ def test_a_wrong_state_is_corrected_by_an_old_reading(lag, age):
             then = drive(truth[before], commands[before], lag, 0.1 * before, 0.8 - age)[1]
             observed.readings[0] = Reading(0.8 - age, *then[:2])
         truth.append(drive(truth[-1], command, lag, 0.0, 0.1)[1])
-        believed = observed.move(believed, [command])[0]
+        believed = observed.move(believed, [[(0.0, command)]])[0]
     assert believed[0] == pytest.approx(truth[-1], abs=1e-9)
 
 

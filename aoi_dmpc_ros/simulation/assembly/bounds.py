@@ -49,6 +49,7 @@ def room_ahead(scenario: Scenario, leader: Body, speed: float, theirs: float) ->
     errors = error_bounds(scenario)
     controller = scenario.controller
     late = 1.0 + scenario.step + leader.lag + scenario.leader.notice + scenario.sensors.delay
+    late += leader.dead_time + errors.dead_time
     speed += errors.speed + errors.model * late
     theirs = max(theirs - errors.range_rate - 2.0 * errors.speed, 0.0)
     brake = max(leader.max_brake - errors.model, 1e-9)

@@ -7,8 +7,10 @@ from functools import partial
 import numpy as np
 
 from aoi_dmpc_ros.control.road.baselines import BASELINES
+from aoi_dmpc_ros.dead_time import steps_queued
 from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.motion import Body, Errors, State
+from aoi_dmpc_ros.plant.actuator import Actuator
 from aoi_dmpc_ros.plant.dynamics import Dynamics, Lagged
 from aoi_dmpc_ros.plant.interface import Plant
 from aoi_dmpc_ros.plant.kinematic import KinematicPlant
@@ -16,6 +18,7 @@ from aoi_dmpc_ros.plant.lane import Lane, Order
 from aoi_dmpc_ros.plant.linear import LinearPlant
 from aoi_dmpc_ros.plant.sensors import Sensors
 from aoi_dmpc_ros.private import how_to_install
+from aoi_dmpc_ros.scenario.actual import drawn
 from aoi_dmpc_ros.scenario.fields import MAX_STEPS, first_step, spread
 from aoi_dmpc_ros.scenario.memo import once_per_scenario
 from aoi_dmpc_ros.scenario.road import lineups
@@ -34,6 +37,9 @@ from aoi_dmpc_ros.vehicle.goals import (
     SpeedTrace,
     Unannounced,
 )
+
+_ACTUAL_STREAM = 8
+"""Keeps the true vehicles apart from the other random numbers of a seed."""
 
 
 def step_count(scenario: Scenario) -> int:
@@ -61,7 +67,30 @@ def believed_bodies(scenario: Scenario) -> list[Body]:
 
 def true_bodies(scenario: Scenario) -> list[Body]:
     """Return the vehicles that the plant moves. No controller is given these."""
-    return [replace(body) for body in believed_bodies(scenario)]
+    given = {
+        key: drawn(value, scenario.count, [scenario.seed, _ACTUAL_STREAM, index]).tolist()
+        for index, (key, value) in enumerate(scenario.actual or ())
+        if value is not None
+    }
+    return [
+        replace(body, **{key: values[index] for key, values in given.items()})
+        for index, body in enumerate(believed_bodies(scenario))
+    ]
+
+
+def _actuators(scenario: Scenario) -> list[Actuator]:
+    doubt = 0.0
+    if "tube_mpc" not in scenario.kinds:
+        doubt = scenario.controller.error_bounds.dead_time or 0.0
+    return [
+        Actuator(
+            true,
+            scenario.step,
+            full_braking=believed.max_brake,
+            reported=steps_queued(believed.dead_time + doubt, scenario.step),
+        )
+        for true, believed in zip(true_bodies(scenario), believed_bodies(scenario), strict=True)
+    ]
 
 
 @once_per_scenario
@@ -95,13 +124,14 @@ def build_plant(scenario: Scenario, dynamics: Dynamics | None = None) -> Plant:
     step = scenario.step
     states = initial_states(scenario)
     everyone = true_bodies(scenario)
+    leader = believed_bodies(scenario)[0]
     orders = [
         Order(one.change, first_step(one.at, step), first_step(one.patience, step))
         for one in scenario.manoeuvres
     ]
     if scenario.traffic:
         profile, steps = build_profile(scenario), step_count(scenario)
-        require_long_route(scenario, profile, everyone[0], states[0][1], steps)
+        require_long_route(scenario, profile, leader, states[0][1], steps)
     given, numbers = scenario.sensors, range(1, scenario.count + 1)
     all_sense = scenario.controller.range_sensor or scenario.has_strangers
     sensors = Sensors(
@@ -112,12 +142,13 @@ def build_plant(scenario: Scenario, dynamics: Dynamics | None = None) -> Plant:
         given.max_range or math.inf,
     )
     dynamics = dynamics or _dynamics(scenario)
-    room = partial(room_ahead, scenario, everyone[0])
+    room = partial(room_ahead, scenario, leader)
     strangers = build_strangers(scenario, everyone, states, room)
     first = lineups(scenario.count, scenario.manoeuvres)[0]
     sidestep = strangers.sidestep if strangers else None
     lane = Lane(first, orders, scenario.links, states, sidestep, on_path=scenario.on_path)
-    return KinematicPlant(step, everyone, states, dynamics, lane, sensors, strangers)
+    actuators = _actuators(scenario)
+    return KinematicPlant(step, everyone, states, actuators, dynamics, lane, sensors, strangers)
 
 
 def _timeline(changes: list[tuple[float, float]], step: float) -> Timeline:

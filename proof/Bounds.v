@@ -31,23 +31,40 @@ Section Bounds.
     apply Rlt_div_l; auto. rewrite S_INR. pose proof (Rle_abs (t / step set)). lra.
   Qed.
 
-  Lemma commands_compare x y k n q1 q2 t : commanded set x k q1 -> commanded set y k q2 ->
-    (forall j, (k <= j < n)%nat -> q1 j <= q2 j) -> time k <= t < time n -> u x t <= u y t.
-  Proof.
-    intros X Y Q H. destruct (step_of k n t H) as (j & J & T).
-    rewrite (X j), (Y j); auto; lia.
-  Qed.
-
   Variable c : vehicle.
   Hypothesis C : physical set c.
 
-  Lemma acts_from k : commanded set (truth c) k (applied c).
-  Proof. intros j t _. apply (acts _ _ C). lia. Qed.
+  Lemma input_within_brakes t : origin set <= t -> - max_brake c <= u (truth c) t.
+  Proof. intro T. destruct (acts _ _ C t T) as (ago & _ & ->). apply C. Qed.
 
   Lemma applied_within_brakes k : - max_brake c <= applied c k.
   Proof.
-    pose proof (time_next k). rewrite <- (acts_from k k (time k)) by (auto; lra).
-    apply C, time_origin.
+    pose proof (time_next k). rewrite <- (takes _ _ C k (time k)); [apply C|lia|split; lra].
+  Qed.
+
+  (* The true input is a queued command, or was applied in a step whose planned command can be acting. *)
+  Lemma true_input k n q t : time k <= t < time n -> can_act set c k q t (u (truth c) t) \/
+    exists j, (k <= j < n)%nat /\ u (truth c) t = applied c j /\ can_act set c k q t (q j).
+  Proof.
+    intro T. pose proof (time_origin k). pose proof (dead_time_sign _ _ C).
+    destruct (acts _ _ C t) as (ago & Ago & ->); [lra|].
+    destruct (Rlt_dec (t - ago) (time k)); [left; now apply queued|right].
+    destruct (step_of k n (t - ago)) as (j & J & During); [destruct Ago; lra|].
+    exists j. split; [auto|split]; [apply C|apply (planned _ _ _ _ _ ago)]; auto; lia.
+  Qed.
+
+  Lemma under_is_true k n q y t : under set c k q y -> (forall j, (k <= j < n)%nat -> q j <= applied c j) ->
+    time k <= t < time n -> u y t <= u (truth c) t.
+  Proof.
+    intros U Q T. destruct (true_input k n q t T) as [A|(j & J & -> & A)]; apply U in A; try lra.
+    specialize (Q j J). lra.
+  Qed.
+
+  Lemma over_is_true k n q y t : over set c k q y -> (forall j, (k <= j < n)%nat -> applied c j <= q j) ->
+    time k <= t < time n -> u (truth c) t <= u y t.
+  Proof.
+    intros U Q T. destruct (true_input k n q t T) as [A|(j & J & -> & A)]; apply U in A; try lra.
+    specialize (Q j J). lra.
   Qed.
 
   Lemma path_below s t0 y t : origin set <= t0 <= t -> path c (- e_model set) s t0 y ->
@@ -70,10 +87,6 @@ Section Bounds.
     - intros r Hr. split; auto. rewrite W. destruct (within_model _ _ C r); lra.
   Qed.
 
-  Lemma same_command y k r : commanded set y k (fun _ => applied c k) -> time k < r < time (S k) ->
-    u y r = u (truth c) r.
-  Proof. intros U H. rewrite (U k), (acts_from k k); auto; lra. Qed.
-
   Theorem low_is_true k s : low set c k s -> below (lag c) s (actual set c k).
   Proof.
     induction 1 as [k m M|k s _ (P & V & A)|k s _ (P & V & A)|k s y _ [P Sl] Y U|k s1 s2 _ (P & V & A) _ (P' & V' & A')];
@@ -82,7 +95,7 @@ Section Bounds.
     - repeat split; auto. apply Rmax_lub; auto. apply (forward _ _ _ _ (moves _ _ C (time k))). lra.
     - repeat split; auto. intro. apply Rmax_lub; auto. now apply C.
     - pose proof (time_next k). destruct (path_below s (time k) y (time (S k))); auto; [lra| |].
-      + intros. right. now apply (same_command y k).
+      + intros. apply (under_is_true k (S k) _ y _ U); [|lra]. intros j J. replace j with k by lia. lra.
       + split; auto. simpl in *. lra.
     - repeat split; intros; apply Rmax_lub; auto.
   Qed.
@@ -93,7 +106,7 @@ Section Bounds.
       pose proof (time_origin k) as T.
     - unfold measured, near in M. repeat split; simpl in *; intros; lra.
     - pose proof (time_next k). destruct (path_above s (time k) y (time (S k))); auto; [lra| |].
-      + intros. right. symmetry. now apply (same_command y k).
+      + intros. apply (over_is_true k (S k) _ y _ U); [|lra]. intros j J. replace j with k by lia. lra.
       + split; auto. simpl in *. lra.
     - repeat split; intros; apply Rmin_glb; auto.
   Qed.
@@ -103,7 +116,7 @@ Section Bounds.
   Proof.
     intros (s & y & B & Y & U & ->) Q T. destruct (low_is_true _ _ B) as [P Sl].
     pose proof (time_origin k). destruct (path_below s (time k) y t); auto; [lra| |simpl in *; lra].
-    intros. apply (commands_compare _ _ k n q (applied c)); auto using acts_from; lra.
+    intros. apply (under_is_true k n q); auto; lra.
   Qed.
 
   (* In distances covered, so that the error of the own position drops out. With n = S k, this is
@@ -115,7 +128,7 @@ Section Bounds.
     intros (s & y & B & Y & U & ->) Q T. destruct (high_is_true _ _ B) as [_ Sl].
     pose proof (time_origin k). replace (p y (time k)) with (pos s) by (symmetry; apply Y).
     apply path_above; auto; [lra|].
-    intros. apply (commands_compare _ _ k n (applied c) q); auto using acts_from; lra.
+    intros. apply (over_is_true k n q); auto; lra.
   Qed.
 
   Lemma foremost_starts_ahead k q f : foremost set c k q f -> p (truth c) (time k) <= f (time k).

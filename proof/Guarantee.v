@@ -6,21 +6,29 @@ Section Gap.
   Hypotheses (Step : 0 < step set) (Origin : origin set <= 0) (C : physical set c).
   Notation time := (time set).
 
+  (* A vehicle never goes back, so a path that it is never behind may be drawn later. *)
+  Lemma drawn_is_true d j f start t : physical set d -> behind (time j) f (p (truth d)) ->
+    time j <= start <= t -> drawn set d j f start t <= bumper d t.
+  Proof.
+    intros D B T. unfold drawn, bumper. pose proof (time_origin set Step Origin j).
+    pose proof (B (time j + (t - start))). pose proof (never_back _ _ _ (time j + (t - start)) t (moves _ _ D)). lra.
+  Qed.
+
   (* Seen from the own foremost position, an envelope is no further than the vehicle ahead. *)
   Lemma envelope_is_true d k here f t : physical set d -> faithful set d -> p (truth c) (time k) <= here ->
     envelope set c d k here f -> time k <= t -> f t - here <= bumper d t - p (truth c) (time k).
   Proof.
-    intros D F Here E T. unfold bumper.
-    destruct E as [j f J U|j f J P|s since range least most accel y [Ts Way] Range V A Y U|s since far [Ts Way] Far].
-    - apply (time_le set Step) in J. pose proof (unconditional_is_true set Step Origin d D j f U t). lra.
-    - apply (time_le set Step) in J. pose proof (promises_are_kept set d Step Origin D F j f P t). lra.
+    intros D F Here E T.
+    destruct E as [j f start J U|j f start J P|s since range least most accel y [Ts Way] Range V A Y U|s since far [Ts Way] Far].
+    - pose proof (drawn_is_true d j f start t D (unconditional_is_true set Step Origin d D j f U)). lra.
+    - pose proof (drawn_is_true d j f start t D (promises_are_kept set d Step Origin D F j f P)). lra.
     - edestruct (path_below set d D) with (t := t) (2 := Y) as [_ Q]; [lra| | |].
       + apply sensed_speed_is_true in V. split; simpl.
         * apply Rmax_lub; [lra|]. apply (forward _ _ _ _ (moves _ _ D s)). lra.
         * intro. now apply (sensed_accel_is_true set d D c).
-      + intros r R. rewrite U by lra. apply D. lra.
-      + unfold near, bumper in Range. simpl in Q. lra.
-    - pose proof (never_back _ _ _ s t (moves _ _ D)). unfold bumper in Far. lra.
+      + intros r R. rewrite U by lra. apply (input_within_brakes set d D). lra.
+      + unfold near, bumper in *. simpl in Q. lra.
+    - pose proof (never_back _ _ _ s t (moves _ _ D)). unfold bumper in *. lra.
   Qed.
 
   (* A plan q passed the check in step m. Neither what was applied since, nor [next], exceeds it. *)

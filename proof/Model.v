@@ -8,7 +8,8 @@ From Coq Require Export Reals Lra Lia.
 From Coquelicot Require Export Coquelicot.
 Open Scope R_scope.
 
-(* Command, actuator's acceleration, model error, speed and position, as functions of time. *)
+(* Input, actuator's acceleration, model error, speed and position, as functions of time.
+   The input is the command that is acting. *)
 Record signals := { u : R -> R; a : R -> R; w : R -> R; v : R -> R; p : R -> R }.
 
 Record obeys (lag : R) (x : signals) (t0 t1 : R) : Prop := {

@@ -19,7 +19,7 @@ Section Observer.
       - intros. now apply piece_actuator.
       - intros. apply (actuator _ _ _ _ (moves _ _ D t)); lra.
       - right. now apply (piece_start (lag d) r (- b) 0 (state_at x r)).
-      - intros. apply D. lra. }
+      - intros. apply (input_within_brakes set d D). lra. }
     unfold z, piece_a, rise, excess in Z. destruct (Rlt_dec 0 (lag d)); [simpl in Z|lra].
     assert (E : exp (- (t - r) / lag d) * exp ((t - r) / lag d) = 1).
     { rewrite <- exp_plus, <- exp_0. f_equal. field. lra. }

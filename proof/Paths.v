@@ -76,24 +76,39 @@ Section Constant.
   Qed.
 End Constant.
 
-(* [paths.braking_path]: any plan that is constant after n steps. *)
-Theorem path_exists set c bias q n : 0 < step set -> 0 <= lag c -> forall k s, 0 <= vel s ->
-  (forall j, (n + k <= j)%nat -> q j = q (n + k)%nat) ->
-  exists y, path c bias s (time set k) y /\ commanded set y k q.
+(* [dead_time.Inputs]: an input, and the times at which others take over. *)
+Fixpoint input (first : R) (later : list (R * R)) : R -> R :=
+  match later with
+  | nil => fun _ => first
+  | cons (T, next) rest => switch T (fun _ => first) (input next rest)
+  end.
+
+(* [paths.bounding_path]. The input may change at any time, so a dead time need not be whole steps. *)
+Theorem path_exists c bias later : 0 <= lag c -> forall first t0 s, 0 <= vel s ->
+  exists y, path c bias s t0 y /\ forall t, t0 <= t -> u y t = input first later t.
 Proof.
-  intros Step L. induction n as [|n IH]; intros k s V Q;
-    destruct (drive_exists (lag c) (time set k) (q k) bias s V) as (x & X & (Ep & Ev & Ea) & U).
-  - exists x. split; [split; [exact X|repeat split; auto; apply U]|].
-    intros j t J _. rewrite (Q j J). apply U.
-  - pose proof (time_next set Step k) as Next. set (T := time set (S k)) in *.
-    destruct (IH (S k) (state_at x T)) as (y & (Y & W & Start) & Uy).
-    { apply (X T). lra. } { now rewrite Nat.add_succ_r. }
+  intro L. induction later as [|[T next] rest IH]; intros first t0 s V;
+    destruct (drive_exists (lag c) t0 first bias s V) as (x & X & (Ep & Ev & Ea) & U).
+  - exists x. split; [split; [exact X|repeat split; auto; apply U]|]. intros. apply U.
+  - destruct (Rle_dec T t0) as [Past|Coming].
+    { destruct (IH next t0 s V) as (y & Y & Uy). exists y. split; auto.
+      intros. simpl. rewrite switch_after by lra. auto. }
+    destruct (IH next T (state_at x T)) as (y & (Y & W & Start) & Uy); [apply (X T); lra|].
     exists (joined T x y). split; [split; [|split]|].
     + intro t1. now apply pieces_join.
     + intro t. simpl. unfold switch. destruct (Rlt_dec t T); [apply U|apply W].
-    + simpl. now rewrite !switch_before.
-    + intros j t J H. simpl. destruct (Nat.eq_dec j k) as [->|].
-      * rewrite switch_before by apply H. apply U.
-      * assert (T <= time set j) by (apply time_le; auto; lia).
-        rewrite switch_after by lra. apply Uy; auto; lia.
+    + simpl. now rewrite !switch_before by lra.
+    + intros t _. simpl. unfold switch. destruct (Rlt_dec t T); [apply U|apply Uy; lra].
+Qed.
+
+Lemma plan_is_input set q n : 0 < step set -> forall k, (forall j, (n + k <= j)%nat -> q j = q (n + k)%nat) ->
+  exists later, commanded set (input (q k) later) k q.
+Proof.
+  intro Step. induction n as [|n IH]; intros k Q.
+  - exists nil. intros j t J _. symmetry. now apply Q.
+  - destruct (IH (S k)) as (later & Later); [now rewrite Nat.add_succ_r|].
+    exists (cons (time set (S k), q (S k)) later). intros j t J H. simpl. destruct (Nat.eq_dec j k) as [->|].
+    + now rewrite switch_before by apply H.
+    + assert (time set (S k) <= time set j) by (apply time_le; auto; lia).
+      rewrite switch_after by (destruct H; lra). apply Later; auto; lia.
 Qed.

@@ -11,6 +11,9 @@ Definition plan := nat -> R.
 
 Record vehicle := {
   lag : R; max_brake : R; body_length : R;
+  least_dead_time : R; most_dead_time : R;
+  (* The newest command that it has taken at each moment, before step 0 too. *)
+  taken : R -> R;
   truth : signals;
   (* What it holds as step k begins. It leaves the step with [held (S k)]: a command and a backup. *)
   held : nat -> plan;
@@ -26,19 +29,33 @@ Section Rules.
   Definition bumper c t := p (truth c) t - body_length c.
   Definition actual c k := state_at (truth c) (time k).
   Definition near x y error := y - error <= x <= y + error.
-  Definition commanded y k (q : plan) :=
-    forall j t, (k <= j)%nat -> time j <= t < time (S j) -> u y t = q j.
+  Definition during j t := time j <= t < time (S j).
+  Definition commanded (f : R -> R) k (q : plan) := forall j t, (k <= j)%nat -> during j t -> f t = q j.
+  Definition dead_time c ago := least_dead_time c <= ago <= most_dead_time c.
 
   (** The assumptions on a vehicle, whatever controls it. *)
   Record physical c : Prop := {
     lag_sign : 0 <= lag c;
     brakes_sign : 0 <= max_brake c;
+    dead_time_sign : 0 <= least_dead_time c;
     moves : motion (lag c) (truth c) (origin set);
-    within_brakes : forall t, origin set <= t -> - max_brake c <= u (truth c) t /\ - max_brake c <= a (truth c) t;
+    within_brakes : forall t, - max_brake c <= taken c t /\ (origin set <= t -> - max_brake c <= a (truth c) t);
     within_model : forall t, origin set <= t -> near (w (truth c) t) 0 (e_model set);
-    acts : commanded (truth c) 0 (applied c) }.
+    takes : commanded (taken c) 0 (applied c);
+    (* The dead time may be another at each moment. *)
+    acts : forall t, origin set <= t -> exists ago, dead_time c ago /\ u (truth c) t = taken c (t - ago) }.
 
-  (** Paths [paths.braking_path]: the model, from the state s at t0, with a constant error. *)
+  (** The commands that can be acting at the time t, if c follows q from step k on [dead_time.acting]. *)
+  Inductive can_act c k (q : plan) t : R -> Prop :=
+  | queued ago : dead_time c ago -> t - ago < time k -> can_act c k q t (taken c (t - ago))
+  | planned ago j : dead_time c ago -> (k <= j)%nat -> during j (t - ago) -> can_act c k q t (q j).
+
+  (* The input of y is at most, or at least, each of them. So a queued command that is not known may
+     be replaced by a bound on it [paths._acting]. *)
+  Definition under c k q y := forall t command, time k <= t -> can_act c k q t command -> u y t <= command.
+  Definition over c k q y := forall t command, time k <= t -> can_act c k q t command -> command <= u y t.
+
+  (** Paths [paths.bounding_path]: the model, from the state s at t0, with a constant error. *)
   Definition path c bias s t0 y :=
     motion (lag c) y t0 /\ (forall t, w y t = bias) /\
     p y t0 = pos s /\ v y t0 = vel s /\ (0 < lag c -> a y t0 = acc s).
@@ -56,22 +73,23 @@ Section Rules.
   | low_forward k s : low c k s -> low c k {| pos := pos s; vel := Rmax (vel s) 0; acc := acc s |}
   | low_brakes k s : low c k s -> low c k {| pos := pos s; vel := vel s; acc := Rmax (acc s) (- max_brake c) |}
   | low_carried k s y : low c k s -> path c (- e_model set) s (time k) y ->
-      commanded y k (fun _ => applied c k) -> low c (S k) (state_at y (time (S k)))
+      under c k (fun _ => applied c k) y -> low c (S k) (state_at y (time (S k)))
   | low_narrowed k s1 s2 : low c k s1 -> low c k s2 -> low c k (each Rmax s1 s2).
 
   Inductive high c : nat -> state -> Prop :=
   | high_measured k m : measured c k m -> high c k (widened 1 m)
   | high_carried k s y : high c k s -> path c (e_model set) s (time k) y ->
-      commanded y k (fun _ => applied c k) -> high c (S k) (state_at y (time (S k)))
+      over c k (fun _ => applied c k) y -> high c (S k) (state_at y (time (S k)))
   | high_narrowed k s1 s2 : high c k s1 -> high c k s2 -> high c k (each Rmin s1 s2).
 
   (* The positions under the plan q from step k on [Backup._path]. *)
   Definition hindmost c k q f :=
-    exists s y, low c k s /\ path c (- e_model set) s (time k) y /\ commanded y k q /\ f = p y.
+    exists s y, low c k s /\ path c (- e_model set) s (time k) y /\ under c k q y /\ f = p y.
   Definition foremost c k q f :=
-    exists s y, high c k s /\ path c (e_model set) s (time k) y /\ commanded y k q /\ f = p y.
+    exists s y, high c k s /\ path c (e_model set) s (time k) y /\ over c k q y /\ f = p y.
 
-  (* A path that needs no promise: at most the applied command for a step, then full braking. *)
+  (* A path that needs no promise: the queued commands, at most the applied one for a step,
+     then full braking. *)
   Definition unconditional c k f := exists q, hindmost c k q f /\
     q k <= applied c k /\ forall j, (k < j)%nat -> q j = - max_brake c.
 
@@ -112,11 +130,15 @@ Section Rules.
   (* A reading from the time t, since when c has covered at most [since]. *)
   Definition delayed c k t since := origin set <= t <= time k /\ p (truth c) (time k) - p (truth c) t <= since.
 
+  (* The rear bumper on a path f that d made in step j, drawn as if it had been made at [start]. *)
+  Definition drawn d j (f : R -> R) start t := f (time j + (t - start)) - body_length d.
+
   (** The envelopes of d that c may use in step k, if its own foremost position is [here].
-      A packet may be of any earlier step j. *)
+      A packet may be of any earlier step j, and its path may start at any time from then until now:
+      at its stamp [paths.packet_envelope], or at its arrival. The sensor counts on no queued command. *)
   Inductive envelope c d k (here : R) : (R -> R) -> Prop :=
-  | from_packet j f : (j <= k)%nat -> unconditional d j f -> envelope c d k here (fun t => f t - body_length d)
-  | from_promise j f : (j <= k)%nat -> says d j f -> envelope c d k here (fun t => f t - body_length d)
+  | from_packet j f start : time j <= start <= time k -> unconditional d j f -> envelope c d k here (drawn d j f start)
+  | from_promise j f start : time j <= start <= time k -> says d j f -> envelope c d k here (drawn d j f start)
   | from_sensor t since range least most accel y : delayed c k t since ->
       near range (bumper d t - p (truth c) t) (e_range set) ->
       sensed_speed c d t least most -> sensed_accel c d t accel ->

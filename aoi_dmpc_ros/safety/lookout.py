@@ -71,19 +71,21 @@ class Lookout:
         """Take a neighbour's packet."""
         settings = self._settings
         sender = packet.sender
-        body = self._bodies[sender]
         self._watch.hear(packet)
         self._packets[sender] = packet
         envelope = self.radioed[sender] = self._envelope(packet)
-        # A sender that restarts forgets its count, so its position is watched too.
-        rear = packet.state.item(0) - body.length + settings.errors.position
-        admits = packet.broken_promises > self._broken_promises[sender]
-        if admits or _is_behind(self._promised.get(sender), packet.step * settings.period, rear):
+        if packet.broken_promises > self._broken_promises[sender]:
             self._let_down_by(sender)
         self._broken_promises[sender] = packet.broken_promises
-        furthest = self._promised.get(sender, envelope)
-        if packet.promised_path is not None and envelope[-1].position >= furthest[-1].position:
-            self._promised[sender] = envelope
+        if (promised := self._promised.get(sender)) is not None:
+            # A sender that restarts forgets its count, so its position is watched too.
+            rear = packet.state.item(0) - self._bodies[sender].length + settings.errors.position
+            if _is_behind(promised, packet.step * settings.period, rear):
+                self._let_down_by(sender)
+        if packet.promised_path is not None:
+            furthest = self._promised.get(sender, envelope)
+            if envelope[-1].position >= furthest[-1].position:
+                self._promised[sender] = envelope
 
     def observe(self, measurement: Measurement) -> None:
         """Take a step's measurement."""
@@ -135,7 +137,8 @@ class Lookout:
         if _is_behind(radioed, reading.time, reading.at_most) or _is_behind(
             promised, reading.time, reading.at_most
         ):
-            radioed = reading.kept().envelope(self._bodies[name], self._settings)
+            reading.keep()
+            radioed = reading.envelope(self._bodies[name], self._settings)
             self.radioed[name] = radioed
             self._let_down_by(name)
         return [radioed, sensed]
@@ -155,12 +158,14 @@ class Lookout:
 
     def _watch_edge(self) -> None:
         """Keep the edge in mind behind a stranger too, which may leave or draw away."""
-        last = self.reading or self._last_reading
-        if last is None:
-            self.is_blind = True
+        if self.reading is not None:
+            self._last_reading = self.reading
+        elif self._last_reading is not None:
+            self._last_reading.keep()
         else:
-            self.out_of_sight = [standing(last.edge, last.time)]
-            self._last_reading = last.kept()
+            self.is_blind = True
+            return
+        self.out_of_sight = [standing(self._last_reading.edge, self._last_reading.time)]
 
 
 def _is_behind(envelope: Path | None, time: float, at_most: float) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from typing import Final, NamedTuple
+from typing import Final
 
 from aoi_dmpc_ros.motion import Body, Path, State
 from aoi_dmpc_ros.safety.own_state import OwnState
@@ -44,26 +44,27 @@ def least_accel(
     return least
 
 
-class Reading(NamedTuple):
+class Reading:
     """The rear bumper of the nearest vehicle, or the edge of the sensor's range, at some time.
 
-    Lower bounds count from the own foremost position. The own error then shifts them and the own
-    path alike, and drops out. So they hold only in the step that the reading came in.
+    ``least`` and ``edge`` count from the own foremost position. The own error then shifts them and
+    the own path alike, and drops out. So they hold only in the step that the reading came in.
     """
 
-    time: float
-    is_empty: bool
-    least: State
-    edge: float
-    """A lower bound on where the sensor's range ends."""
-    own_error: float
-    """By how much the lower bounds must move back to hold in later steps."""
-    at_least: float
-    at_most: float
-    """Bounds on the position, from those on the own position at that time."""
-    position: float
-    speed: float
-    """The best guess."""
+    def __init__(self, time: float, edge: float, own_error: float) -> None:
+        """Make an empty reading."""
+        self.time = time
+        self.is_empty = True
+        self.edge = edge
+        """A lower bound on where the sensor's range ends."""
+        self.least: State = edge, 0.0, 0.0
+        self.at_least = edge
+        self.at_most = math.inf
+        """Bounds on the position, from those on the own position at that time."""
+        self.position = edge
+        self.speed = 0.0
+        """The best guess."""
+        self._own_error = own_error
 
     def envelope(self, front: Body, settings: ShieldSettings) -> Path:
         """Return the envelope of the vehicle that was seen. Out of sight, it may be standing."""
@@ -74,22 +75,21 @@ class Reading(NamedTuple):
             front, self.least, None, time=self.time, queued=[], settings=settings, side=HINDMOST
         )
 
-    def kept(self) -> "Reading":
-        """Return the reading as later steps may use it."""
+    def keep(self) -> None:
+        """Move the lower bounds back, so that later steps may use them too."""
         position, speed, accel = self.least
-        least = position - self.own_error, speed, accel
-        return self._replace(least=least, edge=self.edge - self.own_error, own_error=0.0)
+        self.least = position - self._own_error, speed, accel
+        self.edge -= self._own_error
+        self._own_error = 0.0
 
 
-class _OwnStep(NamedTuple):
-    """Bounds on the own motion at the start of a step."""
+class _OwnStep:
+    """Bounds on the own state at the start of a step, and a running total of the most way covered."""
 
-    total_way: float
-    """A running total of the most that was covered."""
-    hindmost: float
-    foremost: float
-    slowest: float
-    fastest: float
+    def __init__(self, low: State, high: State, total_way: float) -> None:
+        self.hindmost, self.slowest, _ = low
+        self.foremost, self.fastest, _ = high
+        self.total_way = total_way
 
 
 class RangeObserver:
@@ -120,33 +120,24 @@ class RangeObserver:
             return None
         then = self._own_past[0]
         since = self._own_past[-1].total_way - then.total_way
-        edge = own.high[0] - since + settings.max_range
-        least: State = edge, 0.0, 0.0
-        position = edge
-        speed = 0.0
-        if gap < math.inf:
-            rate = measurement.range_rate
-            slowest = then.slowest + rate - errors.range_rate
-            fastest = then.fastest + rate + errors.range_rate
-            accel = -math.inf
-            if predecessor is not None and not measurement.stranger:
-                accel = self._least_accel(predecessor, slowest, fastest)
-            least = own.high[0] - since + gap - errors.range, slowest, accel
-            position = own.middle[0] - since + gap
-            speed = (then.slowest + then.fastest) / 2.0 + rate
-        elif edge == math.inf:
-            return None
-        return Reading(
-            time=(measurement.step - settings.sensor_delay) * settings.period,
-            is_empty=gap == math.inf,
-            least=least,
-            edge=edge,
-            own_error=own.high[0] - own.low[0],
-            at_least=then.hindmost + min(gap - errors.range, settings.max_range),
-            at_most=then.foremost + gap + errors.range,
-            position=position,
-            speed=speed,
-        )
+        here = own.high[0] - since
+        time = (measurement.step - settings.sensor_delay) * settings.period
+        reading = Reading(time, here + settings.max_range, own.high[0] - own.low[0])
+        reading.at_least = then.hindmost + min(gap - errors.range, settings.max_range)
+        if gap == math.inf:
+            return reading if reading.edge < math.inf else None
+        rate = measurement.range_rate
+        slowest = then.slowest + rate - errors.range_rate
+        fastest = then.fastest + rate + errors.range_rate
+        accel = -math.inf
+        if predecessor is not None and not measurement.stranger:
+            accel = self._least_accel(predecessor, slowest, fastest)
+        reading.is_empty = False
+        reading.least = here + gap - errors.range, slowest, accel
+        reading.at_most = then.foremost + gap + errors.range
+        reading.position = own.middle[0] - since + gap
+        reading.speed = (then.slowest + then.fastest) / 2.0 + rate
+        return reading
 
     def _least_accel(self, front: Body, slowest: float, fastest: float) -> float:
         """Take the bounds on the newest speed, and compare it with the earlier ones."""
@@ -161,17 +152,14 @@ class RangeObserver:
     def _note_own(self, step: int) -> None:
         own = self._own
         past = self._own_past
-        hindmost, slowest, _ = own.low
-        foremost, fastest, _ = own.high
         if own.way is not None and past:
-            past.append(
-                _OwnStep(past[-1].total_way + own.way, hindmost, foremost, slowest, fastest)
-            )
+            past.append(_OwnStep(own.low, own.high, past[-1].total_way + own.way))
             return
         past.clear()  # After a lost step, nothing is known. Before step 0, all cruised.
         before = self._settings.sensor_delay if step == 0 else 0
         period = self._settings.period
         for n in range(before + 1):
-            ago = (before - n) * period
-            places = hindmost - ago * fastest, foremost - ago * slowest
-            past.append(_OwnStep(n * period * fastest, places[0], places[1], slowest, fastest))
+            then = _OwnStep(own.low, own.high, n * period * own.high[1])
+            then.hindmost -= (before - n) * period * then.fastest
+            then.foremost -= (before - n) * period * then.slowest
+            past.append(then)

@@ -47,7 +47,7 @@ class Stranger:
     def observe(self, reading: Reading | None) -> None:
         """Take a step's reading. With none, the last one stands."""
         if reading is None:
-            self._reading = self._reading.kept()
+            self._reading.keep()
         else:
             self._reading = reading
             self.readings.append(reading)

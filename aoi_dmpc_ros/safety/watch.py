@@ -4,6 +4,7 @@ If they do, an error bound is too small. The watch does not pick a side. It wide
 could be to blame, far enough to cover both.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Final
@@ -30,6 +31,27 @@ def _covering(bound: float, excess: float, width: float) -> float:
     return bound + excess + min(width, 2.0 * bound) if excess > _ROUNDING else bound
 
 
+class _Moment:
+    """Where the predecessor's rear bumper was at a step, by its packet and by the range sensor."""
+
+    def __init__(self, vehicle: int, step: int) -> None:
+        self.vehicle = vehicle
+        self.step = step
+        self.radioed: float | None = None
+        self.at_least = -math.inf
+        self.at_most = math.inf
+
+
+class _Heard:
+    """What a packet says of its sender's motion."""
+
+    def __init__(self, packet: Packet) -> None:
+        self.step = packet.step
+        self.state = state_of(packet.state)
+        self.command: float = packet.plan.item(0)
+        self.queued: list[float] = packet.queued.tolist()
+
+
 class Watch:
     """It changes ``settings.errors``, which all parts of the vehicle read."""
 
@@ -38,11 +60,10 @@ class Watch:
         self._settings = settings
         weakest = min([one.max_brake for one in (body, *senders.values())])
         self._most_model = max(_MOST_OF_BRAKES * weakest, settings.errors.model)
-        self._packets: dict[int, Packet] = {}
-        self._radioed: dict[tuple[int, int], float] = {}
-        """By vehicle and step, its rear bumper by its own packet."""
-        self._sensed: dict[tuple[int, int], tuple[float, float]] = {}
-        """The bounds on that by the range sensor."""
+        self._heard: dict[int, _Heard] = {}
+        self._predecessor = 0
+        self._moments = [_Moment(0, 0)] * math.ceil(_MEMORY / settings.period)
+        """A ring, by step."""
         self._breach: Breach | None = None
         self.has_fired = False
 
@@ -82,62 +103,64 @@ class Watch:
     def hear(self, packet: Packet) -> None:
         """Compare a packet with its sender's last, on that sender's own steps and from both sides."""
         sender = packet.sender
-        state = state_of(packet.state)
-        if (last := self._packets.get(sender)) is not None:
-            least = self._carried(last, packet.step, HINDMOST)
-            most = self._carried(last, packet.step, FOREMOST)
-            self.check(state, least, most, suspect=sender)
-        self._packets[sender] = packet
-        if self._settings.range_sensor:
-            self._radioed[sender, packet.step] = state[0] - self._senders[sender].length
-            self._compare(sender, packet.step)
+        body = self._senders[sender]
+        heard = _Heard(packet)
+        if (last := self._heard.get(sender)) is not None:
+            least = self._carried(body, last, heard.step, HINDMOST)
+            most = self._carried(body, last, heard.step, FOREMOST)
+            self.check(heard.state, least, most, suspect=sender)
+        self._heard[sender] = heard
+        if sender == self._predecessor:
+            moment = self._moment(heard.step)
+            moment.radioed = heard.state[0] - body.length
+            self._compare(moment)
 
-    def see(self, vehicle: int, step: int, least: float, most: float) -> None:
-        """Take the range sensor's bounds on a vehicle's rear bumper at a step."""
-        self._sensed[vehicle, step] = least, most
-        self._compare(vehicle, step)
+    def see(self, predecessor: int, step: int, at_least: float, at_most: float) -> None:
+        """Take the range sensor's bounds on the predecessor's rear bumper at a step."""
+        self._predecessor = predecessor
+        moment = self._moment(step)
+        moment.at_least = at_least
+        moment.at_most = at_most
+        self._compare(moment)
 
-    def _carried(self, packet: Packet, step: int, side: float) -> State:
+    def _carried(self, body: Body, heard: _Heard, step: int, side: float) -> State:
         """Return a bound on the state of a packet's sender at a later step."""
         settings = self._settings
-        body = self._senders[packet.sender]
-        state = state_of(packet.state)
-        queued: list[float] = packet.queued.tolist()
-        first = later = body.max_accel if side == FOREMOST else -body.max_brake
-        if settings.exact_inputs:
-            first = packet.plan.item(0)
-        if settings.exact_inputs and side == HINDMOST:
-            highest = widened(state, settings.errors, FOREMOST)
-            first = surely_applied(body, first, highest, queued, settings)
+        later = body.max_accel if side == FOREMOST else -body.max_brake
+        first = heard.command if settings.exact_inputs else later
+        if side == HINDMOST:
+            highest = widened(heard.state, settings.errors, FOREMOST)
+            first = surely_applied(body, first, highest, heard.queued, settings)
         _, after = bounding_path(
             body,
-            widened(state, settings.errors, side),
+            widened(heard.state, settings.errors, side),
             [(0.0, first), (settings.period, later)],
-            (step - packet.step) * settings.period,
-            queued=queued,
+            (step - heard.step) * settings.period,
+            queued=heard.queued,
             settings=settings,
             side=side,
         )
         return after
 
-    def _compare(self, vehicle: int, step: int) -> None:
-        """Compare the radio and the range sensor, if both have spoken of this moment."""
-        radioed = self._radioed.get((vehicle, step))
-        sensed = self._sensed.get((vehicle, step))
-        if radioed is not None and sensed is not None:
-            errors = self._settings.errors
-            excess = max(sensed[0] - radioed, radioed - sensed[1]) - errors.position
-            if excess > _ROUNDING:
-                self._note(Breach("range", vehicle, excess))
-                across = excess + 2.0 * (errors.position + errors.range)
-                self._settings.errors = replace(
-                    errors, position=errors.position + across, range=errors.range + across
-                )
-        kept = _MEMORY / self._settings.period
-        if len(self._radioed) > kept:
-            del self._radioed[next(iter(self._radioed))]
-        if len(self._sensed) > kept:
-            del self._sensed[next(iter(self._sensed))]
+    def _moment(self, step: int) -> _Moment:
+        index = step % len(self._moments)
+        moment = self._moments[index]
+        if moment.step != step or moment.vehicle != self._predecessor:
+            moment = self._moments[index] = _Moment(self._predecessor, step)
+        return moment
+
+    def _compare(self, moment: _Moment) -> None:
+        """Compare the radio and the range sensor, as far as both have spoken of a moment."""
+        if (radioed := moment.radioed) is None:
+            return
+        errors = self._settings.errors
+        excess = max(moment.at_least - radioed, radioed - moment.at_most) - errors.position
+        if excess > _ROUNDING:
+            self._note(Breach("range", moment.vehicle, excess))
+            across = excess + 2.0 * (errors.position + errors.range)
+            self._settings.errors = replace(
+                errors, position=errors.position + across, range=errors.range + across
+            )
 
     def _note(self, breach: Breach) -> None:
         self._breach = self._breach or breach

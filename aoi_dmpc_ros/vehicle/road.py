@@ -8,6 +8,7 @@ from aoi_dmpc_ros.control.qp import Solver
 from aoi_dmpc_ros.control.road.aiming import Aiming
 from aoi_dmpc_ros.control.road.disturbance import Disturbance
 from aoi_dmpc_ros.control.road.driver import Driver, SpeedLimit
+from aoi_dmpc_ros.control.road.estimator import OwnEstimate
 from aoi_dmpc_ros.control.road.follower import Follower
 from aoi_dmpc_ros.control.road.leader import RoadLeader
 from aoi_dmpc_ros.control.road.settings import Settings
@@ -45,6 +46,7 @@ def road_controller(own: RoadVehicle) -> Controller:
     settings = own.settings
     shield = Shield(body, own.neighbours, settings, own.promised_steps)
     disturbance = Disturbance(settings)
+    estimate = OwnEstimate(body, settings, shield.own, disturbance)
     leading = following = None
     if own.goal is not None:
         leading = RoadLeader(body, settings, goal=own.goal, disturbance=disturbance)
@@ -53,6 +55,7 @@ def road_controller(own: RoadVehicle) -> Controller:
             body,
             settings,
             shield=shield,
+            own=estimate,
             aiming=Aiming(body, own.neighbours, settings, own.policy),
             disturbance=disturbance,
             optimiser=Tracker(settings.period, settings.horizon, own.solver).plan,
@@ -63,6 +66,7 @@ def road_controller(own: RoadVehicle) -> Controller:
         body,
         settings,
         shield=shield,
+        own=estimate,
         disturbance=disturbance,
         leading=leading,
         following=following,

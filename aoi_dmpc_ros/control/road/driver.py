@@ -8,6 +8,7 @@ import numpy as np
 
 from aoi_dmpc_ros.control.interface import Controller
 from aoi_dmpc_ros.control.road.disturbance import Disturbance
+from aoi_dmpc_ros.control.road.estimator import OwnEstimate
 from aoi_dmpc_ros.control.road.leader import speed_gain
 from aoi_dmpc_ros.control.road.settings import CLOSE_ENOUGH, HOLD_SPEED, Settings
 from aoi_dmpc_ros.motion import Body
@@ -34,6 +35,7 @@ class Driver(Controller):
         settings: Settings,
         *,
         shield: Shield,
+        own: OwnEstimate,
         disturbance: Disturbance,
         leading: Controller | None,
         following: Controller | None,
@@ -43,6 +45,7 @@ class Driver(Controller):
         self._body = body
         self._settings = settings
         self._shield = shield
+        self._own = own
         self._disturbance = disturbance
         self._leading = leading
         self._following = following
@@ -55,6 +58,7 @@ class Driver(Controller):
 
     def plan(self, measurement: Measurement, forecasts: Mapping[int, Forecast]) -> Plan:
         """Return the wished plan."""
+        self._own.update(measurement)
         is_first = self._following is None or (measurement.leads and not measurement.ahead)
         if is_first and self._leading is not None:
             wish = self._leading.plan(measurement, forecasts)
@@ -79,7 +83,7 @@ class Driver(Controller):
 
     def _within_limit(self, speed_limit: SpeedLimit) -> Array:
         """Return accelerations over the horizon that approach the speed limit."""
-        position, speed, accel = self._shield.own.middle
+        position, speed, accel = self._own.state
         spare = speed_limit(position, self._body.length) - speed
         gain = speed_gain(self._settings.period)
         net = accel + self._disturbance.value
@@ -97,7 +101,7 @@ class Driver(Controller):
         rooms = [shield.room_to_cruise([envelope]) for envelope in shield.lookout.predecessor]
         if forecast is not None and forecast.lasting:
             silence = max(forecast.lasting[0].link - forecast.age, 0) * self._settings.period
-            rooms[0] -= silence * shield.own.middle[1]
+            rooms[0] -= silence * self._own.state[1]
         return min(room, max(rooms))
 
     def _behind(self, stranger: Stranger, room: float) -> Array:
@@ -108,7 +112,7 @@ class Driver(Controller):
         """
         body = self._body
         settings = self._settings
-        speed = self._shield.own.middle[1]
+        speed = self._own.state[1]
         theirs = max(stranger.readings[-1].speed, 0.0)
         error = room - (_SPARE_GAP + _SPARE_TIME * speed)
         slow = HOLD_SPEED + settings.errors.range_rate + settings.errors.speed

@@ -10,6 +10,7 @@ from aoi_dmpc_ros.control.interface import Controller
 from aoi_dmpc_ros.control.road import tracking
 from aoi_dmpc_ros.control.road.aiming import Aiming
 from aoi_dmpc_ros.control.road.disturbance import Disturbance
+from aoi_dmpc_ros.control.road.estimator import OwnEstimate
 from aoi_dmpc_ros.control.road.predecessor import Aim
 from aoi_dmpc_ros.control.road.settings import CLOSE_ENOUGH, HOLD_SPEED, SPARE_TIME, Settings
 from aoi_dmpc_ros.motion import Body
@@ -30,14 +31,16 @@ class Follower(Controller):
         settings: Settings,
         *,
         shield: Shield,
+        own: OwnEstimate,
         aiming: Aiming,
         disturbance: Disturbance,
         optimiser: tracking.Optimiser,
     ) -> None:
-        """Take the ``shield`` only to read the own state and the range sensor from."""
+        """Take the ``shield`` only to read the bounds on the own state and the range sensor from."""
         self._body = body
         self._settings = settings
         self._shield = shield
+        self._own = own
         self._aiming = aiming
         self._disturbance = disturbance
         self._optimiser = optimiser
@@ -50,12 +53,13 @@ class Follower(Controller):
         """Return the inputs that the MPC wants. If it has no answer, the wish is to coast."""
         aiming = self._aiming
         horizon = self._settings.horizon
-        own = self._shield.own.middle
+        self._own.update(measurement)
         reading = self._shield.lookout.reading
         if measurement.ahead and reading is not None:
             aiming.sense(measurement, reading)
-        aim = aiming.aim(measurement, forecasts, own)
-        steady = self._disturbance.update(own[1], own[2])
+        aim = aiming.aim(measurement, forecasts, self._own.state)
+        _, speed, accel = self._shield.own.middle
+        steady = self._disturbance.update(speed, accel)
         inputs: list[float] | None
         if self._should_stand(aim):
             inputs = [max(self._settings.holding_input, -self._body.max_brake)] * horizon
@@ -71,7 +75,7 @@ class Follower(Controller):
         )
 
     def _should_stand(self, aim: Aim) -> bool:
-        position, speed, _ = self._shield.own.middle
+        position, speed, _ = self._own.state
         slow = HOLD_SPEED + self._settings.errors.speed
         if speed >= slow or aim.position - position >= CLOSE_ENOUGH:
             return False
@@ -83,11 +87,12 @@ class Follower(Controller):
     ) -> tuple[list[float] | None, float]:
         """Return the MPC's inputs under a ``steady`` disturbance, and the drift that they are part of."""
         body = self._body
-        own = self._shield.own
+        bounds = self._shield.own
         forward = aim.inputs
-        position, speed, accel = own.middle
+        position, speed, accel = self._own.state
+        surely_moves = speed > bounds.middle[1] - bounds.low[1]
         # Brakes that hold a vehicle at rest are no motion to undo.
-        net = accel + steady if own.low[1] > 0.0 else max(accel + steady, 0.0)
+        net = accel + steady if surely_moves else max(accel + steady, 0.0)
         error = aim.position - position + body.lag * (aim.speed - speed)
         closing = speed - aim.speed + body.lag * (net - aim.accel)
         braking_time = max((speed - closing / 2.0) / body.max_brake, _LEAST_BRAKING_TIME)

@@ -2,9 +2,8 @@
 
 import math
 
-from aoi_dmpc_ros.control.road.disturbance import Disturbance
 from aoi_dmpc_ros.control.road.settings import Settings
-from aoi_dmpc_ros.control.road.spacing import GapSizer, Pair, Policy, Spacing
+from aoi_dmpc_ros.control.road.spacing import GapSizer, Policy, Spacing
 from aoi_dmpc_ros.control.road.track import Track
 from aoi_dmpc_ros.motion import Body
 from aoi_dmpc_ros.safety.settings import Neighbour
@@ -12,7 +11,7 @@ from aoi_dmpc_ros.signals import Forecast
 
 
 class Aim:
-    """Where to be now and how to go on. Accelerations are net of steady disturbances."""
+    """Where the foreseen state should be, and how to go on. Accelerations are net of steady disturbances."""
 
     def __init__(
         self, position: float, speed: float, accel: float, inputs: list[float], drift: float
@@ -39,10 +38,9 @@ class Predecessor:
 
     def __init__(self, known: Neighbour, own: Body, settings: Settings, policy: Policy) -> None:
         self.body = known.body
-        self.track = Track(self.body, known.initial_state, settings)
+        self.track = Track(self.body, known.initial_state, settings, own.dead_time)
         self.spacing = Spacing(0.0, 0.0, 0.0)
-        self._sizer = GapSizer(Pair(self.body, own, settings), policy, known.promised_steps)
-        self._disturbance = Disturbance(settings)
+        self._sizer = GapSizer(self.body, own, settings, policy, known.promised_steps)
         period = settings.period
         self._quicker = _response(self.body.lag, period) / _response(own.lag, period)
         self._speed = known.initial_state[1]
@@ -55,9 +53,4 @@ class Predecessor:
         accel = row.accel
         # An actuator of another lag needs another input for the same change of acceleration.
         inputs[0] = accel + self._quicker * (inputs[0] - accel)
-        steady = self._disturbance.update(row.speed, accel)
-        is_held = row.speed <= 0.0 and not inputs[0]  # Then a grade does not move it.
-        if steady and not is_held:
-            accel += steady
-            inputs = [value + steady for value in inputs]
         return Aim(row.position, row.speed, accel, inputs, row.drift)

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from functools import lru_cache
 from typing import Final, NamedTuple
 
@@ -47,12 +47,12 @@ class Spacing(NamedTuple):
 
 
 class Pair:
-    """A vehicle and its predecessor, both cruising."""
+    """A vehicle and its predecessor, both cruising, under the error bounds that hold now."""
 
     def __init__(self, front: Body, rear: Body, settings: Settings) -> None:
         self.front = front
         self.rear = rear
-        self.settings = settings
+        self.settings = replace(settings)
         self.known_gaps = _table_of(front, rear, astuple(settings))
         """Gaps at whole speeds, which all equal pairs share."""
 
@@ -145,13 +145,18 @@ class Policy:
 class GapSizer:
     """Sizes the gap to one predecessor, which promises at most so many gentle steps."""
 
-    def __init__(self, pair: Pair, policy: Policy, gentle_steps: float) -> None:
-        self._pair = pair
+    def __init__(
+        self, front: Body, rear: Body, settings: Settings, policy: Policy, gentle_steps: float
+    ) -> None:
         self._policy = policy
         self._gentle_steps = gentle_steps
-        self._settings = settings = pair.settings
-        self._by_radio = SPARE_GAP + safe_gap(pair, 0.0, settings.least_age)
-        self._by_sensor = SPARE_GAP + safe_gap(pair, 0.0, None)
+        self._settings = settings
+        self._take(Pair(front, rear, settings))
+        self._later = rear.dead_time - front.dead_time
+        """Seconds by which the follower's commands act later than its predecessor's."""
+        unseen = SENSOR_TIME_GAP + front.dead_time
+        self._sensor_age = unseen / settings.period + settings.sensor_delay
+        """The age of a packet that says as much as the range sensor, in steps."""
         self._seen: deque[tuple[int, tuple[LastingAge, ...]]] = deque()
         """The forecasts of the last ``_HOLD`` seconds, each with the last step at which it held."""
         self._usual_age = float(settings.least_age)
@@ -162,10 +167,21 @@ class GapSizer:
         self._time_gap = 0.0
         self._is_seen = settings.range_sensor
 
+    def _take(self, pair: Pair) -> None:
+        self._pair = pair
+        self._by_radio = SPARE_GAP + safe_gap(pair, 0.0, pair.settings.least_age)
+        self._by_sensor = SPARE_GAP + safe_gap(pair, 0.0, None)
+
     def spacing(self, step: int, speed: float, forecast: Forecast, *, in_lane: bool) -> Spacing:
         """Return the spacing for this step. The range sensor sees only a vehicle ``in_lane``."""
         settings = self._settings
         policy = self._policy
+        pair = self._pair
+        if settings.errors is not pair.settings.errors:
+            # The shield has widened them. A predecessor that has seen the same promises no more.
+            self._take(Pair(pair.front, pair.rear, settings))
+            self._gentle_steps = 0.0
+            self._sized_at = -1, -1
         if policy.fixed is not None:
             return Spacing(policy.fixed, self._by_radio, 0.0)
         self._remember(step, forecast)
@@ -173,7 +189,7 @@ class GapSizer:
             self._is_seen = not self._is_seen
             self._sized_at = -1, -1
         if self._is_seen:
-            age = min(forecast.age, SENSOR_TIME_GAP / settings.period + settings.sensor_delay)
+            age = min(forecast.age, self._sensor_age)
             self._usual_age += (age - self._usual_age) * min(settings.period / _MEMORY, 1.0)
         speed = max(speed, _CRAWL)
         tenths = int(10.0 * speed + 0.5)
@@ -215,7 +231,7 @@ class GapSizer:
         period = settings.period
         by_sensor = safe_gap(pair, speed, None) if self._is_seen else math.inf
         # The path must be known before it is followed, or waves would grow.
-        known = period * usual_age
+        known = max(period * usual_age + self._later, 0.0)
         gap = -math.inf
         age = None
         for ages in sorted(entries):
@@ -231,7 +247,7 @@ class GapSizer:
         return Spacing(
             _rounded(min(time_gap, LONGEST_TIME_GAP), 1e6),
             standstill,
-            _rounded(max(unlike, 0.0), 1e2),
+            _rounded(max(unlike - self._later, 0.0), 1e2),
             age,
         )
 

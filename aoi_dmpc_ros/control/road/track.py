@@ -1,4 +1,8 @@
-"""Where the predecessor was and will be: the path that a follower aims at. Safety does not use it."""
+"""Where the predecessor was and will be: the path that a follower aims at. Safety does not use it.
+
+It is the path of the predecessor's foreseen state, so a step's row says where the vehicle is a dead
+time after that step. Accelerations and inputs are net of a steady disturbance.
+"""
 
 import math
 from functools import lru_cache
@@ -7,10 +11,14 @@ from typing import Final
 import numpy as np
 import scipy
 
+from aoi_dmpc_ros.control.road.disturbance import Disturbance
+from aoi_dmpc_ros.control.road.estimator import LEAST_NOISE, estimate, lagged_model
+from aoi_dmpc_ros.control.road.foresight import foreseen
 from aoi_dmpc_ros.control.road.settings import Settings
 from aoi_dmpc_ros.control.road.spacing import LONGEST_TIME_GAP, SENSOR_TIME_GAP, Spacing
+from aoi_dmpc_ros.dead_time import steps_queued
 from aoi_dmpc_ros.motion import Body, Errors, Piece, State, drive, state_of
-from aoi_dmpc_ros.signals import Array, Packet
+from aoi_dmpc_ros.signals import Packet
 
 _WINDOW: Final = 0.5
 """Seconds to either side of the time gap over which the path is averaged, where data allows."""
@@ -18,17 +26,10 @@ _INPUT_SPREAD: Final = 3.0
 _INPUT_MEMORY: Final = 1.0
 """The range sensor's filter takes the predecessor's input to vary by this much, m/s^2, and to
 persist for this long, s."""
-_LEAST_NOISE: Final = 1e-3
 _CREEP: Final = 1.0
 """A vehicle that has left the place where it stood is taken to move at least this fast, m/s."""
 _LOST: Final = 5.0
 """A sensed position this many metres from the track starts the track anew."""
-
-
-def lagged_model(lag: float, period: float) -> tuple[Array, Array]:
-    """Return ``A`` and ``B`` of position, speed and acceleration over a step."""
-    columns = np.array([Piece(0.0, p, v, a, u, lag).at(period) for p, v, a, u in np.eye(4)]).T
-    return columns[:, :3], columns[:, 3:]
 
 
 @lru_cache(maxsize=256)
@@ -43,7 +44,7 @@ def _corrections(lag: float, period: float, errors: Errors) -> list[list[float]]
     F = np.block([[A, B], [np.zeros((1, 3)), keeps]])
     Q = np.diag([0.0, 0.0, 0.0, _INPUT_SPREAD**2 * (1.0 - keeps**2)]) + 1e-9 * np.eye(4)
     bounds = np.array([errors.range + errors.position, errors.range_rate + errors.speed])
-    R = np.diag((bounds + _LEAST_NOISE) ** 2 / 3.0)
+    R = np.diag((bounds + LEAST_NOISE) ** 2 / 3.0)
     predicted = scipy.linalg.solve_discrete_are(F.T, np.eye(4, 2), Q, R)
     gain = predicted[:, :2] @ np.linalg.inv(predicted[:2, :2] + R)
     back = (predicted - gain @ predicted[:2]) @ F.T @ np.linalg.inv(predicted)
@@ -84,15 +85,24 @@ class Row:
 class Track:
     """A row per step, filled from packets and the range sensor, and going on at constant speed."""
 
-    def __init__(self, body: Body, initial_state: State, settings: Settings) -> None:
+    def __init__(
+        self, body: Body, initial_state: State, settings: Settings, own_dead_time: float
+    ) -> None:
         self._body = body
         self._settings = settings
         period = settings.period
-        self._past = math.ceil((2.0 * LONGEST_TIME_GAP + _WINDOW) / period) + 2
-        self._future = 2 * settings.horizon + settings.sensor_delay + 2
+        self._sooner = body.dead_time - own_dead_time
+        """Seconds by which the follower's commands act sooner. It can trail the rows by that more."""
+        self._queued = steps_queued(body.dead_time, period)
+        self._into_row = self._queued * period - body.dead_time
+        """A step begins so many seconds after the row that lies ``_queued`` steps before it."""
+        longest = LONGEST_TIME_GAP + body.dead_time
+        self._past = math.ceil((2.0 * longest + _WINDOW) / period) + 2
+        unseen = settings.sensor_delay + self._queued + steps_queued(own_dead_time, period)
+        self._future = 2 * settings.horizon + unseen + 2
+        self._disturbance = Disturbance(settings)
         self._model: list[float] = np.hstack(lagged_model(body.lag, period))[:, 2:].ravel().tolist()
         """What the acceleration and the input add to the position, the speed and the acceleration."""
-        self._corrections: list[list[float]] = []
         self._rows = [Row() for _ in range(self._past + self._future)]
         """A ring, in which the newest rows replace the oldest."""
         self._end = -self._past
@@ -105,6 +115,7 @@ class Track:
         self._weights = [1.0]
         position, speed, _ = initial_state
         self._fastest = speed
+        position += speed * body.dead_time
         self._cruise(position - body.length - speed * self._past * period, speed, self._future)
 
     def _row(self, step: int) -> Row:
@@ -151,31 +162,43 @@ class Track:
     def hear(self, packet: Packet) -> None:
         """Take a newer packet."""
         step = packet.step
-        position, speed, accel = state_of(packet.state)
-        if speed <= self._settings.errors.speed and accel < 0.0:
-            speed = 0.0
-        state = position - self._body.length, speed, accel
-        self._fastest = max(self._fastest, speed)
         self._reach(step)
+        state = self._estimate(packet)
+        self._fastest = max(self._fastest, state[1])
         if (unheard := min(step - max(self.stamp, 0) - 1, self._past)) > 0:
             self._fill_in(step, unheard, state)
         inputs: list[float] = packet.plan[: self._future, 0].tolist()
+        if steady := self._disturbance.value:
+            inputs = [command + steady for command in inputs]
         self._predict(step, state, inputs, packet.drift)
         self.stamp = step
         self._plan_end = step + len(inputs)
 
+    def _estimate(self, packet: Packet) -> State:
+        """Return the state for a packet's row."""
+        body = self._body
+        settings = self._settings
+        steps = max(packet.step - self.stamp, 1)
+        read = state_of(packet.state)
+        steady = self._disturbance.update(read[1], read[2], steps)
+        position, speed, accel = foreseen(
+            body, read, packet.queued, period=settings.period, steady=steady
+        )
+        read = position - body.length, speed, accel + steady
+        row = self._row(packet.step)
+        expected = row.position, row.speed, row.accel
+        state = estimate(expected, read, steps=steps, body=body, settings=settings)
+        is_held = speed <= settings.errors.speed and read[2] < 0.0
+        return (state[0], 0.0, read[2]) if is_held else state
+
     def _fill_in(self, step: int, unheard: int, state: State) -> None:
         """Spread the surprise in a step's state over the steps before it that were not heard."""
-        errors = self._settings.errors
-        lag = self._body.lag
         span = unheard * self._settings.period
         guess = self._row(step)
         way = state[0] - guess.position
         speed = state[1] - guess.speed
         accel = state[2] - guess.accel
-        change = speed + lag * accel
-        noise = 2.0 * (errors.speed + lag * errors.accel) + errors.model * span
-        push = math.copysign(max(abs(change) - noise, 0.0), change) / span
+        push = (speed + self._body.lag * accel) / span
         for index in range(unheard):
             row = self._row(step - unheard + index)
             share = index / unheard
@@ -191,12 +214,17 @@ class Track:
         """Take the range sensor's word on a step, unless a packet's plan agrees with it."""
         errors = self._settings.errors
         self._fastest = max(self._fastest, speed)
+        step -= self._queued
         if step <= max(self.stamp + 1, 0):
             return
         self._reach(step)
         row = self._row(step)
-        further = position - row.position
-        faster = speed - row.speed
+        expected = row.position, row.speed, row.accel
+        if self._into_row:
+            piece = Piece(0.0, row.position, row.speed, row.accel, row.input, self._body.lag)
+            expected = piece.at(self._into_row)
+        further = position - expected[0]
+        faster = speed - expected[1]
         noise = errors.range + 2.0 * errors.position, errors.range_rate + 2.0 * errors.speed
         if step < self._plan_end and max(abs(further) - noise[0], abs(faster) - noise[1]) <= 1e-9:
             return
@@ -216,12 +244,10 @@ class Track:
         """Filter a step's surprise into its row, and into those since the last packet."""
         body = self._body
         settings = self._settings
-        self._corrections = self._corrections or _corrections(
-            body.lag, settings.period, settings.errors
-        )
-        for ago in range(min(len(self._corrections), step - self.stamp)):
+        corrections = _corrections(body.lag, settings.period, settings.errors)
+        for ago in range(min(len(corrections), step - self.stamp)):
             row = self._row(step - ago)
-            gains = self._corrections[ago]
+            gains = corrections[ago]
             row.position += gains[0] * further + gains[1] * faster
             row.speed += gains[2] * further + gains[3] * faster
             row.accel += gains[4] * further + gains[5] * faster
@@ -234,6 +260,7 @@ class Track:
         A stale guess must respect that, or the follower would wait behind it for ever. Out of range,
         the vehicle is taken to drive as fast as it has ever been known to.
         """
+        step -= self._queued
         self._reach(step)
         row = self._row(step)
         if step >= self._plan_end and row.position < edge:
@@ -250,7 +277,7 @@ class Track:
     def aim(self, step: int, spacing: Spacing) -> tuple[Row, list[float]]:
         """Return the averaged and delayed path: its row now, and its inputs over the horizon."""
         settings = self._settings
-        time_gap = spacing.time_gap
+        time_gap = spacing.time_gap + self._sooner
         unlike = spacing.unlike
         self._reach(step - settings.horizon)
         if time_gap != self._window_of[0] or unlike != self._window_of[1]:

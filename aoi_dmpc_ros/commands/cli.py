@@ -86,6 +86,24 @@ def _parser() -> argparse.ArgumentParser:
         help="read only the rows of one link; may be repeated",
     )  # fmt: skip
     fit.add_argument("--all", action="store_true", help="fit each link of a log that has several")
+
+    vehicle = command("fit-vehicle", "fit lag, dead time, brakes and error bounds to a drive")
+    vehicle.add_argument("log", metavar="LOG", help="times, commanded accelerations and speeds")
+    vehicle.add_argument(
+        "--column", action="append", default=[], metavar="QUANTITY=NAME",
+        help="the column or topic of time, command or speed; may be repeated",
+    )  # fmt: skip
+    vehicle.add_argument(
+        "--unit", action="append", default=[], metavar="QUANTITY=UNIT",
+        help="a unit that the log does not state, such as speed=km/h; may be repeated",
+    )  # fmt: skip
+    vehicle.add_argument(
+        "--where", action="append", default=[], metavar="COLUMN=VALUE",
+        help="read only the rows of one vehicle; may be repeated",
+    )  # fmt: skip
+    vehicle.add_argument(
+        "--plot", metavar="FILE", help="the PNG to write (default: the log's name and -fit.png)"
+    )
     return parser
 
 

@@ -12,9 +12,9 @@ from aoi_dmpc_ros.readers.cells import DATE, is_blank, is_value
 from aoi_dmpc_ros.readers.formats.foreign import foreign_format, foreign_xml
 from aoi_dmpc_ros.readers.formats.gpx import gpx_sheet
 from aoi_dmpc_ros.readers.formats.matlab import matlab_sheet
-from aoi_dmpc_ros.readers.formats.mcap_bag import bag_sheet
+from aoi_dmpc_ros.readers.formats.mcap_bag import bag_sheet, commands_sheet
 from aoi_dmpc_ros.readers.formats.nmea import SENTENCE, nmea_sheet
-from aoi_dmpc_ros.readers.formats.omnet import vector_sheet
+from aoi_dmpc_ros.readers.formats.omnet import module_sheet, vector_sheet
 from aoi_dmpc_ros.readers.formats.sumo import fcd_sheet
 from aoi_dmpc_ros.readers.formats.workbook import workbook_sheet
 from aoi_dmpc_ros.readers.formats.xml_events import xml_events
@@ -114,6 +114,8 @@ def _text(path: Path, where: Where, wanted: str) -> Sheet:
         if root not in ("fcd-export", "gpx"):
             raise InputError(f"{path}: is {foreign_xml(root)}")
         return (gpx_sheet if root == "gpx" else fcd_sheet)(path, encoding)
+    if _OMNET.match(start) and wanted == "command":
+        return module_sheet(path, encoding, where)
     if _OMNET.match(start):
         return vector_sheet(path, encoding, where, wanted)
     if wanted == "speed" and len(SENTENCE.findall(start)) > 1:
@@ -126,6 +128,7 @@ def open_sheet(path: Path, name: str | None, advice: str, where: Where, wanted: 
 
     ``name`` chooses among a workbook's sheets or MATLAB's variables, and ``advice`` says how to
     give it. ``where`` and the ``wanted`` quantity, such as ``speed``, choose among vectors.
+    With ``command``, a bag or a vector file gives a column for each of its series.
     """
     doing(f"reading {path}")
     start = first_bytes(path, MAX_TABLE_BYTES)
@@ -136,6 +139,6 @@ def open_sheet(path: Path, name: str | None, advice: str, where: Where, wanted: 
     if is_packed(path):
         raise InputError(f"{path}: is gzip around a file that is not text; unpack it first")
     if start.startswith(b"\x89MCAP"):
-        return bag_sheet(path, MAX_TABLE_BYTES)
+        return (commands_sheet if wanted == "command" else bag_sheet)(path, MAX_TABLE_BYTES)
     reader = workbook_sheet if start.startswith(b"PK") else matlab_sheet
     return reader(path, name, advice, MAX_TABLE_BYTES)

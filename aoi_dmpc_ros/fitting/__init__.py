@@ -1,0 +1,1 @@
+"""Finds the model of a vehicle, and bounds on its errors, from a log."""

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from aoi_dmpc_ros.metrics.breaches import Breaches
 from aoi_dmpc_ros.metrics.cut_ins import CutIns
 from aoi_dmpc_ros.metrics.divergence import Divergence
 from aoi_dmpc_ros.metrics.driving import driving_series
@@ -103,6 +104,7 @@ class Metrics:
         """The batch's commands as numbers. Whole commands would keep the garbage collector busy."""
         self._divergence = Divergence(scenario)
         self._min_gap = MinGapWatch(scenario)
+        self._breaches = Breaches(scenario)
         self._radio = RadioMetrics(scenario)
         self._energy = EnergyMeter(scenario) if scenario.energy else None
         self._cut_ins = CutIns() if scenario.has_strangers else None
@@ -113,7 +115,11 @@ class Metrics:
         self._last = step.after
         self._divergence.add(step.after)
         self._radio.add(step)
-        self._statuses.update([one.status for one in step.commands if one.status != "ok"])
+        for number, command in enumerate(step.commands, 1):
+            if command.status != "ok":
+                self._statuses[command.status] += 1
+                if command.breach is not None:
+                    self._breaches.add(command.breach, step=step.before.step, noticed_by=number)
         if step.after.sideways != step.before.sideways:
             self._lane_changes.append([self._time(step.after.step), step.after.sideways])
         if self._cut_ins is not None:
@@ -145,6 +151,7 @@ class Metrics:
             "limited": self._statuses["limited"],
             "missed_deadlines": self._statuses["missed"],
             "broken_promises": self._statuses["broken_promise"],
+            "outside_bounds": self._statuses["outside_bounds"],
             "unfinished_manoeuvres": len(self._last.unfinished) if self._last else 0,
             **self._further(),
         }
@@ -169,6 +176,8 @@ class Metrics:
         """Return the metrics that only some runs have."""
         last = self._last
         values = self._energy.summary() if self._energy else {}
+        if breaches := self._breaches.listed():
+            values["breaches"] = breaches
         if self._lane_changes:
             values["lane_changes"] = self._lane_changes
         if last and last.unfinished:

@@ -12,10 +12,12 @@ from std_msgs.msg import Header
 
 from aoi_dmpc_ros.errors import InputError, PlatoonError
 from aoi_dmpc_ros.launching.graph import ADAPTER, require_adaptable, vehicle_name
+from aoi_dmpc_ros.motion import state_of
 from aoi_dmpc_ros.nodes.base import NEWEST
 from aoi_dmpc_ros.nodes.kinematic_plant import PlantNode
 from aoi_dmpc_ros.plant.interface import Plant
-from aoi_dmpc_ros.plant.observed import Observed, Reading
+from aoi_dmpc_ros.plant.observed import Observed, Reading, speed_once_acted
+from aoi_dmpc_ros.simulation.assembly.bounds import unset_bounds
 from aoi_dmpc_ros.simulation.assembly.road import road_settings
 from aoi_dmpc_ros.simulation.assembly.world import believed_bodies, build_plant, initial_states
 from aoi_dmpc_ros.views.viewers import frame
@@ -36,6 +38,11 @@ class PlantAdapter(PlantNode):
         self._timeout: float = self.settings["odometry_timeout"]
         if not 0.0 < self._timeout <= 10.0:
             raise InputError("parameter odometry_timeout: must be above 0 and at most 10 s")
+        if unset := unset_bounds(self.scenario):
+            self.get_logger().warning(
+                f"{', '.join(unset)}: a bound of 0 fits no real vehicle, so the guarantee does not "
+                "hold; expect the status outside_bounds"
+            )
         self._readings: dict[int, Reading] = {}
         """On the node's clock, and in the odometry's own frames."""
         self._origins: list[float] = []
@@ -78,7 +85,7 @@ class PlantAdapter(PlantNode):
             command.backup[:, 0].tolist() if command.backup.size else []
             for command in self._applied
         ]
-        speeds = [float(state[1]) for state in self._plant.truth.states]
+        speeds = self._speeds()
         for step in range(max(map(len, backups), default=0)):
             time.sleep(min(self.period, _LONGEST_WAIT))
             for index, backup in enumerate(backups):
@@ -168,8 +175,18 @@ class PlantAdapter(PlantNode):
             self.period = time.monotonic() - self._last_tick
         self._last_tick = time.monotonic()
         self._advance()
-        for index, state in enumerate(self._plant.truth.states):
-            self._command(index, float(state[1]), self._applied[index].input.item(0))
+        for index, speed in enumerate(self._speeds()):
+            self._command(index, speed, self._applied[index].input.item(0))
+
+    def _speeds(self) -> list[float]:
+        """Return the speeds that the commands so far lead to, after the dead time."""
+        plant = self._plant
+        return [
+            speed_once_acted(body, state_of(state), measured.queued.tolist(), self.scenario.step)
+            for body, state, measured in zip(
+                believed_bodies(self.scenario), plant.truth.states, plant.measurements, strict=True
+            )
+        ]
 
     def _fix_origins(self, now: float) -> bool:
         """Make this moment step 0, unless the vehicles have left the start since they were ready."""

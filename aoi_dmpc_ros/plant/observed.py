@@ -4,9 +4,9 @@ from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from aoi_dmpc_ros.dead_time import Inputs
+from aoi_dmpc_ros.dead_time import Inputs, acting
 from aoi_dmpc_ros.motion import Body, Path, Piece, State, drive
-from aoi_dmpc_ros.plant.dynamics import Lagged
+from aoi_dmpc_ros.plant.dynamics import Lagged, drive_through
 
 _PIECES_KEPT = 2000
 """Enough for the longest ``odometry_timeout``, 10 s, at a step of 0.01 s with two inputs in each."""
@@ -27,11 +27,21 @@ class Reading(NamedTuple):
         return held is None or held.time > latest or held.time <= self.time <= latest
 
 
+def speed_once_acted(body: Body, state: State, queued: list[float], step: float) -> float:
+    """Return the speed, m/s, that a vehicle in this state has when its queued commands have acted."""
+    if not body.dead_time or not queued:
+        return state[1]
+    issued = [((n - len(queued)) * step, command) for n, command in enumerate(queued)]
+    inputs = acting(issued, 0.0, body.dead_time, body.dead_time, highest=True)
+    return drive_through(body, state, inputs, body.dead_time)[1][1]
+
+
 class Observed(Lagged):
     """Starts each step from the vehicles' newest readings, and predicts its end by the model.
 
     Controllers thus get the state for the moment at which their command will take effect.
     Odometry has no acceleration, so the actuator's is that of the model under the commands sent.
+    Those are taken to act after the believed dead time.
     """
 
     def __init__(self, bodies: Sequence[Body], step: float) -> None:

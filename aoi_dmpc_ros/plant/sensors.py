@@ -3,8 +3,10 @@
 import math
 from collections import deque
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from aoi_dmpc_ros.motion import Errors
 from aoi_dmpc_ros.signals import Array, IntArray
@@ -13,13 +15,33 @@ _NOISE = 3
 """Keeps the sensors' noise apart from the other random numbers of a seed."""
 
 
+class Jump(NamedTuple):
+    """From a step on, the measured position of a vehicle, by number, is off by so many metres more."""
+
+    step: int
+    vehicle: int
+    by: float
+
+
 class Sensors:
     """Each reading is off by a seeded error, uniform within ``noise``."""
 
     def __init__(
-        self, noise: Errors, ranging: Sequence[bool], seed: int, delay: int, max_range: float
+        self,
+        noise: Errors,
+        ranging: Sequence[bool],
+        *,
+        seed: int,
+        delay: int,
+        max_range: float,
+        correlation_time: float = 0.0,
+        jumps: Sequence[Jump] = (),
     ) -> None:
         """``ranging`` marks the vehicles with a range sensor, whose readings are ``delay`` steps old."""
+        self._correlation_time = correlation_time
+        self._drift: Array | None = None
+        self._jumps = jumps
+        self._steps = 0
         self._noise = np.array(
             [noise.position, noise.speed, noise.accel, noise.range, noise.range_rate]
         )
@@ -66,5 +88,23 @@ class Sensors:
         ranges[blind] = math.nan
         readings = np.hstack([states, ranges])
         if self._noise.any():
-            readings += self._noise * self._luck.uniform(-1.0, 1.0, readings.shape)
+            readings += self._noise * self._errors(readings.shape, step)
+        for jump in self._jumps:
+            if jump.step <= self._steps:
+                readings[jump.vehicle - 1, 0] += jump.by
+        self._steps += 1
         return readings
+
+    def _errors(self, shape: tuple[int, ...], step: float) -> Array:
+        """Return the next errors as shares of their bounds, each uniform from -1 to 1.
+
+        Those that drift are a Gauss-Markov process, mapped by its own distribution function.
+        """
+        if not self._correlation_time:
+            return self._luck.uniform(-1.0, 1.0, shape)
+        drift = self._luck.standard_normal(shape)
+        if self._drift is not None:
+            kept = math.exp(-step / self._correlation_time)
+            drift = kept * self._drift + math.sqrt(1.0 - kept**2) * drift
+        self._drift = drift
+        return np.asarray(scipy.special.erf(drift / math.sqrt(2.0)))

@@ -7,12 +7,14 @@ from typing import Any, Protocol
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
+from aoi_dmpc_ros.metrics.breaches import advice, in_words
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.simulation.loop import Step
 from aoi_dmpc_ros.views.live_table import LiveTable
 
 _GROWING = 1.5
 """Between the ``error_growth`` of a steady error, 1, and that of one that grows at a steady rate, 2."""
+_BREACHES_SHOWN = 3
 _FIGURES = {
     "min_gap": "gap     least {min_gap:.3g} m, mean {mean_gap:.2f} m",
     "settled_mean_length": "length  mean {settled_mean_length:.2f} m, "
@@ -83,6 +85,23 @@ def run_display(scenario: Scenario, steps: int) -> RunDisplay:
     return LiveTable(scenario, steps) if sys.stderr.isatty() else _StepCounter(steps)
 
 
+def _false_assumptions(summary: dict[str, Any]) -> list[str]:
+    """Return the earliest few. In real time their details can be lost with a late command."""
+    found = summary.get("breaches", [])
+    if not found and not summary["outside_bounds"]:
+        return []
+    shown = found[:_BREACHES_SHOWN]
+    details = [in_words(entry) for entry in shown]
+    if len(found) > len(shown):
+        details.append(f"and {len(found) - len(shown)} more, under breaches in summary.json")
+    if shown:
+        details.append(advice(shown))
+    return [
+        "  OUTSIDE BOUNDS: an assumption of the guarantee proved false",
+        *(f"    {line}" for line in details),
+    ]
+
+
 def _alarms(summary: dict[str, Any]) -> list[str]:
     """Return a line for each thing that went wrong."""
     lines = []
@@ -94,6 +113,7 @@ def _alarms(summary: dict[str, Any]) -> list[str]:
         )
     if summary["min_gap_kept"] is False:
         lines.append("  MIN_GAP NOT KEPT: a vehicle came closer than controller.min_gap")
+    lines += _false_assumptions(summary)
     growth = summary["error_growth"] or 0.0
     if summary["diverged"]:
         lines.append("  DIVERGED: a state grows without bound, and no input can bring it back")

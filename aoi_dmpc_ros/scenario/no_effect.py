@@ -48,6 +48,12 @@ def _no_range_sensor(scenario: Scenario) -> bool:
     return not senses and scenario.kinds.isdisjoint(_BASELINES)
 
 
+def _no_noise(scenario: Scenario) -> bool:
+    sensors = scenario.sensors
+    in_ranges = (sensors.range or sensors.range_rate) and not _no_range_sensor(scenario)
+    return not (sensors.position or sensors.speed or sensors.accel or in_ranges)
+
+
 def _all_send(scenario: Scenario) -> bool:
     network = scenario.network
     spaced = first_step(network.period or 0.0, scenario.step) > 1
@@ -136,6 +142,7 @@ RULES = (
         _no_range_sensor,
         "no vehicle has a range sensor; set controller.range_sensor",
     ),
+    Rule("sensors.correlation_time", _no_noise, "no sensor in use has an error"),
     Rule(
         "network.scheduler network.committed network.weights",
         _all_send,

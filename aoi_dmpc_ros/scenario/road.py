@@ -5,6 +5,7 @@ from typing import Literal, get_args
 from pydantic import Field, model_validator
 
 from aoi_dmpc_ros.plant.lineup import Change, Kind, Lineup, first_lineup
+from aoi_dmpc_ros.scenario.actual import OneOrRange
 from aoi_dmpc_ros.scenario.fields import (
     KeyProblem,
     NonNegative,
@@ -14,6 +15,16 @@ from aoi_dmpc_ros.scenario.fields import (
     Probability,
     Section,
 )
+
+
+class Jump(Section):
+    """A lasting change in a vehicle's measured position."""
+
+    at: NonNegative = Field(description="When, s.")
+    vehicle: int = Field(ge=1, description="Whose position.")
+    by: OneOrRange[Number] = Field(
+        description="How far forwards, m; or a range, such as `{from: -1, to: 1}`."
+    )
 
 
 class Sensors(Section):
@@ -31,11 +42,17 @@ class Sensors(Section):
         description="Age of the range sensor's readings, s, rounded up to steps.",
     )
     max_range: Positive | None = Field(None, description="It sees nothing beyond this gap, m.")
+    correlation_time: NonNegative = Field(
+        0.0, description="The errors drift, and forget their past in about this time, s."
+    )
+    jumps: list[Jump] = Field(
+        [], description="Lasting jumps of a measured position. No default bound covers them."
+    )
 
     @property
     def noise(self) -> dict[str, float]:
         """The bounds on the errors, by name."""
-        return self.model_dump(exclude={"delay", "max_range"})
+        return self.model_dump(include={"position", "speed", "accel", "range", "range_rate"})
 
 
 class Slope(Section):

@@ -189,6 +189,9 @@ class Scenario(Section):
                 require_count(f"dynamics.{key}", getattr(self.dynamics, key), self.count, "vehicle")
         for key, value in self.actual or ():
             require_count(f"actual.{key}", value, self.count, "vehicle")
+        for index, jump in enumerate(self.sensors.jumps):
+            if jump.vehicle > self.count:
+                raise KeyProblem(f"sensors.jumps[{index}].vehicle", f"must be at most {self.count}")
         for number in sorted(self.heads):
             if not self.is_shielded(number):
                 raise KeyProblem(

@@ -7,7 +7,22 @@ from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.simulation.assembly.radio import age_rule, guaranteed_age
 from aoi_dmpc_ros.simulation.assembly.road import road_settings
 from aoi_dmpc_ros.simulation.assembly.tube import invariant_design, terminals
+from aoi_dmpc_ros.simulation.assembly.world import true_bodies
 from aoi_dmpc_ros.simulation.loop import Loop
+
+_MOST_LISTED = 12
+
+
+def _actual(scenario: Scenario) -> list[tuple[str, str]]:
+    """Return a line for each key of ``actual``, with the values that this seed gives."""
+    bodies = true_bodies(scenario)
+    lines = []
+    for key, given in scenario.actual or ():
+        if given is not None:
+            values = [f"{getattr(body, key):.3g}" for body in bodies[:_MOST_LISTED]]
+            more = " and so on" if len(bodies) > _MOST_LISTED else ""
+            lines.append(("actual", f"{key} {', '.join(values)}{more}"))
+    return lines
 
 
 def describe(scenario: Scenario, loop: Loop) -> list[tuple[str, str]]:
@@ -29,6 +44,8 @@ def describe(scenario: Scenario, loop: Loop) -> list[tuple[str, str]]:
         lines.append(
             ("allows for", ", ".join(f"{name} {error:.3g}" for name, error in errors.items()))
         )
+    if scenario.actual:
+        lines += _actual(scenario)
     for vehicle in loop.vehicles:
         if isinstance(vehicle.controller, TubeMpc):
             facets = len(terminals(scenario, vehicle.number)[0].region.rows)

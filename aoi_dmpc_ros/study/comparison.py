@@ -12,6 +12,7 @@ from aoi_dmpc_ros.study.intervals import Estimate, mean_of, share_of
 NOTHING = "\u2013"
 _TROUBLES: dict[str, Callable[[dict[str, Any]], bool]] = {
     "min_gap not kept": lambda run: run.get("min_gap_kept") is False,
+    "outside bounds": lambda run: bool(run.get("outside_bounds") or run.get("breaches")),
     "unfinished manoeuvres": lambda run: bool(run.get("unfinished_manoeuvres")),
     "diverged": lambda run: bool(run.get("diverged")),
 }

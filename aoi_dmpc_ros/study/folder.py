@@ -160,7 +160,8 @@ class Study:
     def metric_names(self) -> list[str]:
         """Every metric that any run has, but for the lists, which stay in each run's own file."""
         found = (key for run in self.runs() for key in self.records[run].get("metrics", ()))
-        return list(dict.fromkeys([*_FIRST_METRICS, *(k for k in found if "_by_lead" not in k)]))
+        kept = (key for key in found if "_by_lead" not in key and key != "breaches")
+        return list(dict.fromkeys([*_FIRST_METRICS, *kept]))
 
     def write_runs(self) -> None:
         """Write ``runs.csv``, once every run has finished or failed."""

@@ -44,6 +44,8 @@ class Car:
     """The number of the first vehicle in the platoon's lane."""
     sideways: float = 0.0
     """As in ``Truth``."""
+    is_outside_bounds: bool = False
+    """Whether it has found an assumption false. Stays set for the rest of the run."""
 
     @property
     def lane(self) -> int:

@@ -1,4 +1,4 @@
-"""The top of the picture: the time, the news of a collision, and the legend."""
+"""The top of the picture: the time, the news of a collision or a false assumption, and the legend."""
 
 from collections.abc import Iterator, Sequence
 
@@ -38,6 +38,20 @@ def _collision(cars: Sequence[Car]) -> Iterator[Shape]:
     ]
     yield painted("collisions", 0, [(bar, ALARM) for bar in bars])
     yield written("collisions", -1, ((LEFT + RIGHT) / 2.0, _NEWS_Y), 2.3, WHITE, words)
+
+
+def _named(numbers: Sequence[int]) -> str:
+    if len(numbers) > _MOST_NAMED:
+        return f"{len(numbers)} vehicles"
+    return " ".join(f"#{number}" for number in numbers)
+
+
+def _outside_bounds(cars: Sequence[Car]) -> Iterator[Shape]:
+    """Yield a line on who has found an assumption false, unless a collision's banner is there."""
+    numbers = [car.number for car in cars if car.is_outside_bounds]
+    if numbers and not any(car.collision for car in cars):
+        words = f"OUTSIDE BOUNDS: {_named(numbers)}"
+        yield written("legend", -2, ((LEFT + RIGHT) / 2.0, _NEWS_Y), 2.3, AMBER, words)
 
 
 def _legend(*, with_plans: bool, with_promises: bool) -> Iterator[Shape]:
@@ -82,13 +96,13 @@ def header_shapes(
     yield written("time", 0, (LEFT + 9.0, _NEWS_Y), 2.3, WHITE, f"t = {time:.1f} s")
     yield from _legend(with_plans=with_plans, with_promises=with_promises)
     yield from _collision(cars)
+    yield from _outside_bounds(cars)
     seen = {one.car.number for one in place(cars, layout)}
-    names = [f"#{car.number}" for car in cars if car.number not in seen]
+    unseen = [car.number for car in cars if car.number not in seen]
     notes = ["each row continues in the next"] if layout.rows > 1 else []
     if not all(car.length for car in cars):
         notes.append("vehicles of length 0 are enlarged")
-    if names:
-        listed = " ".join(names) if len(names) <= _MOST_NAMED else f"{len(names)} vehicles"
-        notes.append(f"out of view: {listed}")
+    if unseen:
+        notes.append(f"out of view: {_named(unseen)}")
     if notes:
         yield written("legend", -1, (RIGHT - 9.0, _NEWS_Y), 1.05, GREY, "\n".join(notes))

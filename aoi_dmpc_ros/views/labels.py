@@ -3,7 +3,15 @@
 from collections.abc import Iterator, Sequence
 
 from aoi_dmpc_ros.views.cars import Car
-from aoi_dmpc_ros.views.colours import ALARM, ASPHALT, WHITE, age_colour, vehicle_colour
+from aoi_dmpc_ros.views.colours import (
+    ALARM,
+    AMBER,
+    ASPHALT,
+    WHITE,
+    Colour,
+    age_colour,
+    vehicle_colour,
+)
 from aoi_dmpc_ros.views.layout import BRIEF_LABEL_WIDTH, LABEL_WIDTH, Layout
 from aoi_dmpc_ros.views.shapes import Patch, Shape, painted, rectangle, written
 from aoi_dmpc_ros.views.vehicles import Placed
@@ -60,6 +68,13 @@ def _words(car: Car, *, brief: bool) -> str:
     return f"#{car.number}  {speed}\ngap {gap}\nage {car.age or '-'}{forecast}"
 
 
+def label_colour(car: Car) -> Colour:
+    """Return red after a collision, amber once the vehicle has found an assumption false, or white."""
+    if car.collision:
+        return ALARM
+    return AMBER if car.is_outside_bounds else WHITE
+
+
 def _label(one: Placed, x: float, width: float, layout: Layout, *, brief: bool) -> Iterator[Shape]:
     car = one.car
     text = layout.text
@@ -75,7 +90,7 @@ def _label(one: Placed, x: float, width: float, layout: Layout, *, brief: bool) 
         bar = age_bar(car.age, car.forecast, left, right, foot + 0.45 * text, 0.4 * text)
         yield painted("ages", car.number, bar)
     middle = foot + (0.9 + (words.count("\n") + 1) / 2.0) * text
-    yield written("labels", car.number, (x, middle), text, ALARM if car.collision else WHITE, words)
+    yield written("labels", car.number, (x, middle), text, label_colour(car), words)
 
 
 def label_shapes(placed: Sequence[Placed], layout: Layout) -> Iterator[Shape]:

@@ -60,7 +60,7 @@ def step_table(scenario: Scenario, step: Step, steps: int, height: int) -> Group
         table.add_column(name, justify="right", min_width=6, no_wrap=True)
     table.add_column("age", width=4 + _LONGEST_BAR, no_wrap=True)
     table.add_column("forecast", justify="right", no_wrap=True)
-    table.add_column("status", width=10, no_wrap=True)
+    table.add_column("status", width=14, no_wrap=True)
     shown = min(scenario.count, max(height - _OTHER_LINES, 1))
     for index in range(shown):
         table.add_row(*_cells(scenario, step, index))

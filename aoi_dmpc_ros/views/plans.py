@@ -6,7 +6,9 @@ neighbours overlap, so each vehicle has a track of its own under the road.
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from aoi_dmpc_ros.motion import Body, Path, State, drive, piece_at
+from aoi_dmpc_ros.dead_time import acting
+from aoi_dmpc_ros.motion import Body, Path, State, piece_at
+from aoi_dmpc_ros.plant.dynamics import drive_through
 from aoi_dmpc_ros.safety.paths import packet_envelope
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import Packet
@@ -32,13 +34,13 @@ class Plans:
         self._settings = road_settings(scenario, realtime)
 
     def _follow(self, body: Body, packet: Packet, inputs: Iterable[float]) -> Path:
-        path = Path()
-        state = _state(packet)
-        for step, command in enumerate(inputs, packet.step):
-            times = step * self._period, (step + 1) * self._period
-            pieces, state = drive(state, command, body.lag, *times, body.reverses)
-            path += pieces
-        return path
+        commands = [*packet.queued.tolist(), *inputs]
+        first = packet.step - len(packet.queued)
+        issued = [(step * self._period, one) for step, one in enumerate(commands, first)]
+        late = body.dead_time
+        acts = acting(issued, packet.step * self._period, late, late, highest=True)
+        end = (first + len(commands)) * self._period + late
+        return drive_through(body, _state(packet), acts, end)[0]
 
     def plan(self, packet: Packet) -> list[float]:
         """Return where the sender means its front bumper to be after each step of its plan."""

@@ -46,6 +46,7 @@ def _moments(path: Path, lengths: list[float]) -> Iterator[Moment]:
         rows = csv.DictReader(file, restval="?")
         cars = list[Car]()
         collisions: dict[int, Collision] = {}
+        outside_bounds: set[int] = set()
         try:
             for row in rows:
                 car = _car(row, len(cars) + 1, lengths)
@@ -53,7 +54,15 @@ def _moments(path: Path, lengths: list[float]) -> Iterator[Moment]:
                     collisions.setdefault(car.number, Collision(float(row["time"]), car.ahead))
                 if float(row.get("stranger_gap") or 0.0) < 0.0:
                     collisions.setdefault(car.number, Collision(float(row["time"]), 0))
-                cars.append(replace(car, collision=collisions.get(car.number)))
+                if row.get("status") == "outside_bounds":
+                    outside_bounds.add(car.number)
+                cars.append(
+                    replace(
+                        car,
+                        collision=collisions.get(car.number),
+                        is_outside_bounds=car.number in outside_bounds,
+                    )
+                )
                 if len(cars) == len(lengths):
                     leader = first_in_lane([one.ahead for one in cars])
                     yield Moment(float(row["time"]), [replace(one, leader=leader) for one in cars])

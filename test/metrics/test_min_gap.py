@@ -14,6 +14,9 @@ def test_weak_brakes_that_no_one_knows_of_are_not_passed_over(tmp_path):
     assert 0.0 < metrics["min_gap"] < 2.0
     assert metrics["min_gap_kept"] is False
     assert "MIN_GAP NOT KEPT" in result.stdout
+    assert "the speed of vehicle 2 did not fit its commands" in result.stdout
+    assert "check controller.error_bounds.model" in result.stdout
+    assert {entry["vehicle"] for entry in metrics["breaches"]} == {2, 4}
 
 
 @pytest.mark.parametrize(

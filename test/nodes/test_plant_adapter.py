@@ -6,11 +6,13 @@ from itertools import pairwise
 from pathlib import Path
 
 import pytest
+from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import AccelStamped, TwistStamped
 from helpers import COMMAND, summary, trace, wait_for
 from nav_msgs.msg import Odometry
 from ros_helpers import Probe, node_command, processes
 from std_msgs.msg import Float64
+from visualization_msgs.msg import MarkerArray
 
 pytestmark = [pytest.mark.nodes, pytest.mark.deadlines]
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
@@ -54,6 +56,37 @@ def test_robots_drive_and_stop_apart(tmp_path, own_clock):
     assert min(driven) > 3.0 and max(m.twist.linear.x for m in speeds) > 0.5
     assert float(trace(tmp_path / "out")[-3]["position"]) == pytest.approx(driven[0], abs=0.2)
     assert summary(tmp_path / "out")["min_gap"] >= 0.2
+    assert summary(tmp_path / "out")["outside_bounds"] == 0
+    assert "a bound of 0" not in (tmp_path / "nodes.log").read_text()
+
+
+@pytest.mark.slow
+def test_a_jump_in_the_leaders_odometry_reaches_the_user(tmp_path):
+    jumping = "self.position + 0.5 * (self.position > 5.3), self.speed\n"
+    text = ROBOTS.read_text().replace("self.position, self.speed\n", jumping)
+    assert jumping in text
+    (tmp_path / "robots.py").write_text(text)
+    with processes(tmp_path) as start, Probe() as probe:
+        diagnostics = volatile(probe, DiagnosticArray, "/diagnostics")
+        pictures = probe.listen(MarkerArray, "picture")
+        start([sys.executable, "robots.py"])
+        start(node_command("plant_adapter", scenario=SCENARIO))
+        live = start(WITH_DISPLAY)
+        probe.until(lambda: live.poll() is not None)
+    words = "the position of vehicle 1 did not fit its speed"
+    assert words in (tmp_path / "nodes.log").read_text()
+    errors = [one for heard in diagnostics for one in heard.status if one.level == one.ERROR]
+    assert any(one.name == "vehicle_1" and words in one.message for one in errors)
+    assert any("OUTSIDE" in marker.text for marker in pictures[-1].markers)
+
+
+@pytest.mark.slow
+def test_error_bounds_of_0_draw_a_warning(tmp_path):
+    unset = {"controller.error_bounds.speed": 0.0}
+    with processes(tmp_path) as start:
+        start(node_command("plant_adapter", scenario=SCENARIO, **unset))
+        wanted = "controller.error_bounds.speed: a bound of 0"
+        wait_for(lambda: wanted in (tmp_path / "nodes.log").read_text())
 
 
 def test_stale_odometry_means_braking(tmp_path):

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from aoi_dmpc_ros.motion import Body, drive
-from aoi_dmpc_ros.plant.observed import Observed, Reading
+from aoi_dmpc_ros.plant.actuator import Actuator
+from aoi_dmpc_ros.plant.observed import Observed, Reading, speed_once_acted
 
 
 @pytest.mark.parametrize("lag", [0.0, 0.4])
@@ -21,6 +22,27 @@ def test_a_wrong_state_is_corrected_by_an_old_reading(lag, age):
         truth.append(drive(truth[-1], command, lag, 0.0, 0.1)[1])
         believed = observed.move(believed, [[(0.0, command)]])[0]
     assert believed[0] == pytest.approx(truth[-1], abs=1e-9)
+
+
+@pytest.mark.parametrize("age", [0.0, 0.03, 0.27])
+def test_a_reading_is_carried_on_under_the_commands_that_act(age):
+    def truth(time):
+        """The closed form for a command of 2 m/s² from 0 s on, which acts from 0.25 s on."""
+        acted = max(time - 0.25, 0.0)
+        return 10.0 * time + acted**2, 10.0 + 2.0 * acted
+
+    body = Body(4.0, 0.0, 2.0, 2.0, dead_time=0.25)
+    observed = Observed([body], 0.1)
+    actuator = Actuator(body, 0.1, full_braking=2.0, reported=3)
+    believed = [(3.0, 12.0, 0.0)]
+    for step in range(5):
+        if step == 4:
+            observed.readings[0] = Reading(0.4 - age, *truth(0.4 - age))
+        believed = observed.move(believed, [actuator.take(2.0)])[0]
+    assert believed[0][:2] == pytest.approx(truth(0.5))
+    # A vehicle that takes speeds is late too, so it is sent the speed for that much later.
+    sent = speed_once_acted(body, believed[0], actuator.queued.tolist(), 0.1)
+    assert sent == pytest.approx(truth(0.75)[1])
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ VALUES = {
         "gains.path_bandwidth": 0.3, "gains.ploeg_gap": 0.3, "gains.ploeg_speed": 0.3,
     },
     "leader": {"promise": 0.5, "notice": 0.5},
-    "sensors": {"range": 0.1, "range_rate": 0.1, "delay": 0.2, "max_range": 9},
+    "sensors": {"range": 0.1, "range_rate": 0.1, "delay": 0.2, "max_range": 9, "correlation_time": 2},
     "network": {
         "period": 0.01, "scheduler": "round_robin", "weights": 2, "link.log_column": "a",
         "link.log_period": 1,

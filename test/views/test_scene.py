@@ -28,6 +28,14 @@ def test_plan_and_envelope_agree_with_the_closed_form():
     assert outlook.hindmost(packet, 61) == pytest.approx((97.8 + 13.5, 97.8 + 18.0))
 
 
+def test_a_plan_begins_to_act_after_the_dead_time():
+    scenario = load_scenario("tunnel", {"vehicles.lag": 0.0, "vehicles.dead_time": 0.15})
+    state, queued = np.array([100.0, 18.0, 0.0]), np.zeros(2)
+    packet = Packet(1, 50, state, np.full((3, 1), -2.0), np.zeros((0, 0)), queued=queued)
+    planned = Plans(scenario, realtime=False).plan(packet)
+    assert planned == pytest.approx([101.8, 103.6 - 0.05**2, 105.4 - 0.15**2])
+
+
 def test_the_envelope_of_a_vehicle_that_reverses_follows_its_promise():
     promise = np.array([[0.0, 0.0], [1.0, 1.0], [1.0, 1.0]])
     packet = Packet(1, 0, np.array([0.0, 5.0, 0.0]), np.zeros((3, 1)), promise)

@@ -6,8 +6,10 @@ from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
 from aoi_dmpc_ros import msg
 from aoi_dmpc_ros.launching.graph import roles, vehicle_name
+from aoi_dmpc_ros.metrics.breaches import Breaches, advice, in_words
 from aoi_dmpc_ros.nodes.base import HEARTBEAT
 from aoi_dmpc_ros.scenario.schema import Scenario
+from aoi_dmpc_ros.signals import Breach
 
 _SILENT_AFTER = 6 * HEARTBEAT
 _ROUNDING = 1e-6
@@ -15,7 +17,10 @@ Finding = tuple[bytes, str]
 
 
 class Health:
-    """A status per node. What went wrong for one step stays until it has been reported."""
+    """A status per node. What went wrong for one step stays until it has been reported.
+
+    A false assumption stays for the rest of the run.
+    """
 
     def __init__(self, scenario: Scenario, namespace: str) -> None:
         self._names = roles(scenario)
@@ -24,6 +29,9 @@ class Health:
         self._beats: dict[str, tuple[float, msg.NodeStatus]] = {}
         self._findings: dict[str, Finding] = {}
         self._vehicles: dict[str, msg.VehicleTruth] = {}
+        self._breaches = Breaches(scenario)
+        self._outside_bounds: dict[str, int] = {}
+        """By name, the numbers of the vehicles that have found an assumption false."""
 
     def hear(self, beat: msg.NodeStatus) -> None:
         """Note a heartbeat."""
@@ -36,6 +44,11 @@ class Health:
         for number, vehicle in enumerate(truth.vehicles, 1):
             name, applied = vehicle_name(number), vehicle.applied
             self._vehicles[name] = vehicle
+            if applied.breach:
+                breach = Breach(applied.breach, applied.breach_suspect, applied.breach_excess)
+                self._breaches.add(breach, step=applied.step, noticed_by=number)
+            if applied.breach or applied.status == "outside_bounds":
+                self._outside_bounds[name] = number
             if vehicle.least_gap < (0.0 if self._on_road else -_ROUNDING):
                 what = "collision" if self._on_road else "beyond a state limit"
                 self._note(name, DiagnosticStatus.ERROR, what)
@@ -46,6 +59,13 @@ class Health:
 
     def _note(self, name: str, level: bytes, text: str) -> None:
         self._findings[name] = max(self._findings.get(name, (level, text)), (level, text))
+
+    def _false_assumption(self, number: int) -> str:
+        """Return the first that a vehicle has noticed, unless this node has skipped that step."""
+        found = [entry for entry in self._breaches.listed() if number in entry["noticed_by"]]
+        if not found:
+            return "outside_bounds: an assumption of the guarantee proved false"
+        return f"outside_bounds: {in_words(found[0])}; {advice(found[:1])}"
 
     def _status(self, name: str) -> DiagnosticStatus:
         level, text = self._findings.pop(name, (DiagnosticStatus.OK, "ok"))
@@ -59,6 +79,9 @@ class Health:
                 level, text = DiagnosticStatus.ERROR, "silent"
             elif not beat.ready:
                 level, text = DiagnosticStatus.WARN, "not ready"
+        if name in self._outside_bounds and level != DiagnosticStatus.ERROR:
+            level = DiagnosticStatus.ERROR
+            text = self._false_assumption(self._outside_bounds[name])
         if (vehicle := self._vehicles.get(name)) is not None:
             values["solve_ms"] = f"{vehicle.applied.solve_ms:.3f}"
             if vehicle.applied.age:

@@ -40,7 +40,7 @@ def _usable(kept: Iterable[msg.Packet], sender: int, first: int, last: int) -> P
         if message.sender == sender and first <= message.step <= last:
             with suppress(ValueError):
                 packet = convert.packet(message)
-                parts = (packet.state, packet.plan, packet.promise)
+                parts = (packet.state, packet.plan, packet.promise, packet.queued)
                 is_of_a_vehicle = (
                     packet.state.shape == (3,)
                     and packet.plan.shape[1] == 1
@@ -82,6 +82,7 @@ class RoadDisplay:
         self._map = MapScene(route) if (route := build_route(scenario)) else None
         self._layout: Layout | None = None
         self._collisions: dict[int, Collision] = {}
+        self._outside_bounds: set[int] = set()
         self._rest_until = 0.0
         self._undrawn: msg.PlantState | None = None
         self._packets: dict[tuple[str, int], deque[msg.Packet]] = {}
@@ -115,6 +116,7 @@ class RoadDisplay:
                 promise=one.applied.promise,
                 leader=leader,
                 sideways=truth.sideways,
+                is_outside_bounds=number in self._outside_bounds,
             )
             for number, (length, one) in enumerate(
                 zip(self._lengths, truth.vehicles, strict=True), 1
@@ -125,6 +127,8 @@ class RoadDisplay:
         """Publish a step's poses, and keep it for the next picture."""
         self._undrawn = truth
         for number, vehicle in enumerate(truth.vehicles, 1):
+            if vehicle.applied.status == "outside_bounds":
+                self._outside_bounds.add(number)
             if vehicle.least_gap < 0.0 and (vehicle.ahead or vehicle.stranger):
                 into = 0 if vehicle.stranger else vehicle.ahead
                 self._collisions.setdefault(number, Collision(truth.time, into))

@@ -44,6 +44,15 @@ def error_bounds(scenario: Scenario) -> Errors:
     return Errors(**(scenario.sensors.noise | stated | {"model": model}))
 
 
+def unset_bounds(scenario: Scenario) -> list[str]:
+    """Return the keys whose bounds of 0 no real vehicle can keep, if a shield relies on them."""
+    if not scenario.has_shields:
+        return []
+    errors = error_bounds(scenario)
+    bounds = {"position": errors.position, "speed": errors.speed, "model": errors.model}
+    return [f"controller.error_bounds.{name}" for name, bound in bounds.items() if not bound]
+
+
 def room_ahead(scenario: Scenario, leader: Body, speed: float, theirs: float) -> float:
     """Return the gap in which the leader can stop behind a stranger, after its delays and a second."""
     errors = error_bounds(scenario)

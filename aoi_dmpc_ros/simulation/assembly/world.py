@@ -16,7 +16,7 @@ from aoi_dmpc_ros.plant.interface import Plant
 from aoi_dmpc_ros.plant.kinematic import KinematicPlant
 from aoi_dmpc_ros.plant.lane import Lane, Order
 from aoi_dmpc_ros.plant.linear import LinearPlant
-from aoi_dmpc_ros.plant.sensors import Sensors
+from aoi_dmpc_ros.plant.sensors import Jump, Sensors
 from aoi_dmpc_ros.private import how_to_install
 from aoi_dmpc_ros.scenario.actual import drawn
 from aoi_dmpc_ros.scenario.fields import MAX_STEPS, first_step, spread
@@ -39,7 +39,8 @@ from aoi_dmpc_ros.vehicle.goals import (
 )
 
 _ACTUAL_STREAM = 8
-"""Keeps the true vehicles apart from the other random numbers of a seed."""
+_JUMP_STREAM = 9
+"""These keep the true vehicles and the jumps apart from the other random numbers of a seed."""
 
 
 def step_count(scenario: Scenario) -> int:
@@ -117,6 +118,28 @@ def _dynamics(scenario: Scenario) -> Dynamics:
     )
 
 
+def _sensors(scenario: Scenario) -> Sensors:
+    given = scenario.sensors
+    all_sense = scenario.controller.range_sensor or scenario.has_strangers
+    jumps = [
+        Jump(
+            step=first_step(one.at, scenario.step),
+            vehicle=one.vehicle,
+            by=drawn(one.by, 1, [scenario.seed, _JUMP_STREAM, index]).item(),
+        )
+        for index, one in enumerate(given.jumps)
+    ]
+    return Sensors(
+        Errors(**given.noise),
+        [all_sense or scenario.kind(n) in BASELINES for n in range(1, scenario.count + 1)],
+        seed=scenario.seed,
+        delay=first_step(given.delay, scenario.step),
+        max_range=given.max_range or math.inf,
+        correlation_time=given.correlation_time,
+        jumps=jumps,
+    )
+
+
 def build_plant(scenario: Scenario, dynamics: Dynamics | None = None) -> Plant:
     """Return the vehicles or subsystems at step 0; ``dynamics`` replaces the scenario's."""
     if scenario.subsystems:
@@ -132,15 +155,7 @@ def build_plant(scenario: Scenario, dynamics: Dynamics | None = None) -> Plant:
     if scenario.traffic:
         profile, steps = build_profile(scenario), step_count(scenario)
         require_long_route(scenario, profile, leader, states[0][1], steps)
-    given, numbers = scenario.sensors, range(1, scenario.count + 1)
-    all_sense = scenario.controller.range_sensor or scenario.has_strangers
-    sensors = Sensors(
-        Errors(**given.noise),
-        [all_sense or scenario.kind(n) in BASELINES for n in numbers],
-        scenario.seed,
-        first_step(given.delay, scenario.step),
-        given.max_range or math.inf,
-    )
+    sensors = _sensors(scenario)
     dynamics = dynamics or _dynamics(scenario)
     room = partial(room_ahead, scenario, leader)
     strangers = build_strangers(scenario, everyone, states, room)

@@ -261,6 +261,29 @@ def test_diagnostics_report_what_went_wrong_once():
     assert health.report()[-1].level == Status.OK
 
 
+def test_a_false_assumption_is_an_error_for_the_rest_of_the_run():
+    from diagnostic_msgs.msg import DiagnosticStatus as Status
+
+    from aoi_dmpc_ros import msg
+    from aoi_dmpc_ros.nodes.display.health import Health
+    from aoi_dmpc_ros.scenario.load import load_scenario
+
+    health = Health(load_scenario("paper"), "/")
+    health.hear(msg.NodeStatus(node="vehicle_3", ready=True))
+    fine = msg.VehicleTruth()
+    alarmed = msg.Command(
+        step=10, status="outside_bounds", breach="range", breach_suspect=2, breach_excess=0.5
+    )
+    health.see(msg.PlantState(vehicles=[fine, fine, msg.VehicleTruth(applied=alarmed)]))
+    for status in (health.report()[-1], health.report()[-1]):
+        assert status.level == Status.ERROR
+        assert "from 3 s, the range sensor and the radio disagreed on where vehicle 2 is" in (
+            status.message
+        )
+    health.see(msg.PlantState(vehicles=[fine, fine, msg.VehicleTruth(least_gap=-0.1)]))
+    assert health.report()[-1].message == "collision"
+
+
 def test_a_shape_that_is_gone_is_deleted_in_every_later_picture():
     from aoi_dmpc_ros.nodes.display.messages import Markers
     from aoi_dmpc_ros.views.shapes import Shape

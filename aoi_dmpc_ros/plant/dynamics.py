@@ -10,6 +10,9 @@ from aoi_dmpc_ros.signals import Array
 
 def drive_through(body: Body, state: State, inputs: Inputs, end: float) -> tuple[Path, State]:
     """Return the path from the time of the first input, and the state at ``end``, after the last."""
+    if len(inputs) == 1:  # As in every step with no dead time, where a second list would cost time.
+        start, command = inputs[0]
+        return drive(state, command, body.lag, start, end, body.reverses)
     path: Path = []
     for index in range(len(inputs)):
         start, command = inputs[index]

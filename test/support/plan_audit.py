@@ -35,7 +35,9 @@ class PlanAudit:
     def __init__(self, cars, step, model_error, longest_stop):
         """``longest_stop`` is a time in which every plan comes to rest."""
         self.cars, self._step, self._error = cars, step, model_error
-        self._parts = int(np.ceil(step / _SUBSTEP))
+        # With dead time a command changes within a substep, which a quick actuator does not smooth.
+        is_abrupt = any(car.dead_time and car.lag < 0.1 for car in cars)
+        self._parts = int(np.ceil(step / (_SUBSTEP / 5.0 if is_abrupt else _SUBSTEP)))
         self._h = step / self._parts
         self._count = int(np.ceil(longest_stop / step)) * self._parts
 

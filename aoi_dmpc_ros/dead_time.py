@@ -4,6 +4,10 @@
 """
 
 import math
+from typing import Final
+
+SAME_MOMENT: Final = 1e-9
+"""Seconds. A dead time of whole steps puts a change of input at a step's end, give or take rounding."""
 
 Inputs = list[tuple[float, float]]
 """Times in s, rising, each with the input in m/s^2 that holds from then until the next."""

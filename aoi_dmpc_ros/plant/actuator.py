@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from aoi_dmpc_ros.dead_time import Inputs, acting, speed_to_come, steps_queued
+from aoi_dmpc_ros.dead_time import SAME_MOMENT, Inputs, acting, speed_to_come, steps_queued
 from aoi_dmpc_ros.motion import Body, State
 from aoi_dmpc_ros.signals import Array
 
@@ -47,4 +47,4 @@ class Actuator:
         self._delayed = commands[1:]
         issued = [((n - len(self._delayed)) * self._step, one) for n, one in enumerate(commands)]
         inputs = acting(issued, 0.0, self._dead_time, self._dead_time, highest=True)
-        return [one for one in inputs if one[0] < self._step]
+        return [one for one in inputs if one[0] <= self._step - SAME_MOMENT]

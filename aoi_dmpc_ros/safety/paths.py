@@ -9,7 +9,14 @@ lowest command that the dead time allows to be acting. The *foremost* path is th
 import math
 from typing import Final
 
-from aoi_dmpc_ros.dead_time import Inputs, acting, last_commands, speed_to_come, steps_queued
+from aoi_dmpc_ros.dead_time import (
+    SAME_MOMENT,
+    Inputs,
+    acting,
+    last_commands,
+    speed_to_come,
+    steps_queued,
+)
 from aoi_dmpc_ros.motion import Body, Errors, Path, Piece, State, drive, least_distance, state_of
 from aoi_dmpc_ros.safety.settings import ShieldSettings
 from aoi_dmpc_ros.signals import Packet, PromisedPath
@@ -65,10 +72,11 @@ def bounding_path(
     path: Path = []
     for index in range(len(inputs)):
         start, command = inputs[index]
-        until = min(inputs[index + 1][0], end) if index + 1 < len(inputs) else end
+        is_last = index + 1 == len(inputs) or inputs[index + 1][0] > end - SAME_MOMENT
+        until = end if is_last else inputs[index + 1][0]
         pieces, state = drive(state, command + bias, body.lag, start, until)
         path.extend(pieces)
-        if until == end:
+        if is_last:
             break
     return path, (state[0], state[1], state[2] - bias)
 

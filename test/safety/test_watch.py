@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from helpers import simulate
 
 from aoi_dmpc_ros.motion import Body, Errors
 from aoi_dmpc_ros.safety.settings import Neighbour, ShieldSettings
@@ -75,3 +76,12 @@ def test_a_change_of_speed_that_no_command_explains_widens_the_models_error():
 def test_it_takes_no_room_from_a_packet_that_has_jumped_forwards():
     assert drive(gap=3.5)[0][-1].inputs[0, 0] == 0.0
     assert drive(gap=3.5, theirs=3.0)[0][-1].inputs[0, 0] < 0.0
+
+
+@pytest.mark.parametrize("dead_time", [0.3, 0.4, 0.5, 0.8, 0.9])
+def test_whole_steps_of_dead_time_and_no_lag_raise_nothing(dead_time):
+    keys = {"duration": 3.0, "network.link.success": [0.5], "vehicles.count": 3}
+    _, metrics = simulate(
+        "speed_wave", keys | {"vehicles.lag": 0.0, "vehicles.dead_time": dead_time}
+    )
+    assert metrics["outside_bounds"] == 0

@@ -155,7 +155,10 @@ def _with_dead_time(rng, data):
     """Add dead times that lie anywhere within their bounds, and often at one end."""
     count, step = data["vehicles"]["count"], data["step"]
     longest = min(12.0 * step, 0.6)
-    believed = rng.choice([0.0, step, *rng.uniform(0.0, longest, 4)], count)
+    whole_steps = step * np.arange(rng.integers(2, 10))
+    believed = rng.choice(
+        [*whole_steps[whole_steps <= longest][[0, -1]], *rng.uniform(0.0, longest, 3)], count
+    )
     bound = float(rng.choice([0.0, *rng.uniform(0.0, longest / 2.0, 2)]))
     actual = np.maximum(believed + bound * np.clip(rng.uniform(-2.0, 2.0, count), -1.0, 1.0), 0.0)
     data["vehicles"]["dead_time"] = believed.tolist()

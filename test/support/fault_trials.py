@@ -48,7 +48,7 @@ class Outcome(NamedTuple):
 def trial(fault, seed, *, waves, watched=True):
     """With ``waves``, the leader brakes and speeds up at 1 m/s² before it stops."""
     before = [(4.0, -1.0), (6.0, 1.0), (8.0, 0.0)] if waves else []
-    cars = {"count": 3, "length": 4.5, "max_accel": 2.5, "speed": 25.0, "gap": 7.0}
+    cars = {"count": 3, "length": 4.5, "max_accel": 2.5, "speed": 25.0, "gap": 20.0}
     data = {
         "seed": seed,
         "step": 0.1,

@@ -260,7 +260,7 @@ class _Referee:
         self._scenario, self._loop = scenario, loop
         keys = [scenario.platoon.each(key).tolist() for key in ("length", "lag", "max_brake")]
         self._model = road_settings(scenario).errors.model
-        self._is_late = scenario.actual.dead_time is not None
+        self._is_late = scenario.actual is not None
         keys.append(scenario.actual.dead_time if self._is_late else [0.0] * scenario.count)
         fastest = 1.2 * scenario.platoon.each("speed").max() + 4.0 * min(scenario.duration, 15.0)
         longest_stop = 8.0 + fastest / (min(keys[2]) - self._model)

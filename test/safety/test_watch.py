@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from fault_trials import JUMP_AT, trial
 from helpers import simulate
 
 from aoi_dmpc_ros.motion import Body, Errors
@@ -85,3 +86,10 @@ def test_whole_steps_of_dead_time_and_no_lag_raise_nothing(dead_time):
         "speed_wave", keys | {"vehicles.lag": 0.0, "vehicles.dead_time": dead_time}
     )
     assert metrics["outside_bounds"] == 0
+
+
+@pytest.mark.slow
+def test_in_a_platoon_a_jump_is_noticed_at_once_and_the_gap_outlasts_a_stop():
+    outcome = trial("Vehicle 2's position jumps 5 m back", seed=0, waves=False)
+    assert outcome.noticed_at == JUMP_AT
+    assert outcome.least_gap >= 1.0

@@ -1,13 +1,13 @@
-"""An emergency stop in which one assumption is false, with and without the shield's watch."""
+"""An emergency stop in which one assumption is false, with and without the shield's reaction."""
 
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from typing import NamedTuple
 from unittest.mock import patch
 
 import numpy as np
 
 from aoi_dmpc_ros.compiled import is_compiled
-from aoi_dmpc_ros.safety.watch import Watch
+from aoi_dmpc_ros.safety import watch
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.simulation.loop import Loop
 
@@ -45,10 +45,21 @@ class Outcome(NamedTuple):
     least_gap: float
 
 
+@contextmanager
+def _no_widening():
+    """Keep the bounds as stated. Where they exclude a measurement, that measurement is trusted."""
+    with (
+        patch.multiple(watch, _covering=lambda bound, *_: bound, _MOST_OF_BRAKES=0.0),
+        patch.object(watch.Watch, "_compare", lambda *_: None),
+    ):
+        yield
+
+
 def trial(fault, seed, *, waves, watched=True):
     """With ``waves``, the leader brakes and speeds up at 1 m/s² before it stops."""
     before = [(4.0, -1.0), (6.0, 1.0), (8.0, 0.0)] if waves else []
-    cars = {"count": 3, "length": 4.5, "max_accel": 2.5, "speed": 25.0, "gap": 20.0}
+    gap = 20.0 if "drift" in fault else 6.0  # The cruising gap, unless the start would be refused.
+    cars = {"count": 3, "length": 4.5, "max_accel": 2.5, "speed": 25.0, "gap": gap}
     data = {
         "seed": seed,
         "step": 0.1,
@@ -59,8 +70,7 @@ def trial(fault, seed, *, waves, watched=True):
         "controller": {"kind": "safe_mpc", "range_sensor": True, "error_bounds": NOISE},
     }
     assert watched or not is_compiled(), "compiled code cannot be patched; set AOI_DMPC_COMPILED=0"
-    blind = dict.fromkeys(("check", "_compare"), lambda *_, **__: None)
-    with nullcontext() if watched else patch.multiple(Watch, **blind):
+    with nullcontext() if watched else _no_widening():
         steps = list(Loop(Scenario.model_validate(data | FAULTS[fault])))
     alarms = [step.before.step / 10.0 for step in steps if any(c.breach for c in step.commands)]
     least_gap = np.nanmin([step.after.least_gaps for step in steps])

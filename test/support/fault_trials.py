@@ -46,7 +46,7 @@ class Outcome(NamedTuple):
 
 
 @contextmanager
-def _no_widening():
+def no_widening():
     """Keep the bounds as stated. Where they exclude a measurement, that measurement is trusted."""
     with (
         patch.multiple(watch, _covering=lambda bound, *_: bound, _MOST_OF_BRAKES=0.0),
@@ -70,7 +70,7 @@ def trial(fault, seed, *, waves, watched=True):
         "controller": {"kind": "safe_mpc", "range_sensor": True, "error_bounds": NOISE},
     }
     assert watched or not is_compiled(), "compiled code cannot be patched; set AOI_DMPC_COMPILED=0"
-    with nullcontext() if watched else _no_widening():
+    with nullcontext() if watched else no_widening():
         steps = list(Loop(Scenario.model_validate(data | FAULTS[fault])))
     alarms = [step.before.step / 10.0 for step in steps if any(c.breach for c in step.commands)]
     least_gap = np.nanmin([step.after.least_gaps for step in steps])

@@ -5,11 +5,12 @@ are the product's, and ask for full throttle all the time.
 """
 
 import math
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from unittest.mock import patch
 
 import numpy as np
+from fault_trials import no_widening
 from scipy.optimize import differential_evolution
 
 from aoi_dmpc_ros.compiled import is_compiled
@@ -152,8 +153,12 @@ def search(family, runs, seed=0):
 
 
 def _short(name):
-    """Return a fault: the controllers take one bound on an error to be 1 % less than it is."""
+    """Return a fault: the controllers take one bound on an error to be 1 % less than it is.
 
+    The watch would notice that and widen the bound, so it is switched off.
+    """
+
+    @contextmanager
     def plant():
         right = Shield.__init__
 
@@ -161,7 +166,8 @@ def _short(name):
             errors = replace(settings.errors, **{name: 0.99 * getattr(settings.errors, name)})
             right(self, body, others, replace(settings, errors=errors), *rest)
 
-        return patch.object(Shield, "__init__", wrong)
+        with patch.object(Shield, "__init__", wrong), no_widening():
+            yield
 
     return plant
 

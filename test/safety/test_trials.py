@@ -6,8 +6,10 @@ from collections import Counter
 import numpy as np
 import plan_audit
 import pytest
+import yaml
+from helpers import SCENARIOS
 from promise_audit import TOLERANCE
-from safety_trials import drives_on, trial
+from safety_trials import drives_on, judged, trial
 
 from aoi_dmpc_ros.safety import backup, ranging
 from aoi_dmpc_ros.safety.lookout import Lookout
@@ -80,8 +82,11 @@ def test_the_audit_finds_a_hidden_predecessor_that_is_forgotten(monkeypatch):
 
 @pytest.mark.uncompiled
 def test_the_audit_finds_a_backup_that_is_trusted_unchecked(monkeypatch):
+    """That shows only behind a stranger that is too close and brakes fully, which few trials have."""
+    doomed = yaml.safe_load((SCENARIOS / "status_limited_while_doomed.yaml").read_text())
+    assert judged(doomed).plan >= -plan_audit.TOLERANCE
     monkeypatch.setattr(Shield, "_doubted", lambda *_: [])
-    assert is_caught(lambda outcome: outcome.plan < -plan_audit.TOLERANCE, strangers=True)
+    assert judged(doomed).plan < -1.0
 
 
 @pytest.mark.uncompiled

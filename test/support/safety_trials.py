@@ -363,6 +363,11 @@ def trial(seed, nonlinear=True, plain=False, strangers=False, dead_time=False):
         return _outcome(rng, data, plain, lies)
 
 
+def judged(data):
+    """Return the outcome of a given scenario."""
+    return _outcome(None, data, plain=True, lies=False)
+
+
 def _heedless(body, settings, *, leading, following, **_):
     return following or leading
 

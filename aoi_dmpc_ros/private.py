@@ -4,6 +4,8 @@ They lie in a folder that no setup file puts on the path, so other programs, and
 only our messages, keep the system's versions. A pip installation has no such folder.
 """
 
+import importlib.util
+import shlex
 import sys
 from pathlib import Path
 
@@ -23,8 +25,13 @@ def use_private_packages() -> None:
 
 
 def how_to_install(package: str, *dependencies: str) -> str:
-    """Return the command that adds an optional package to this kind of installation."""
+    """Return the command that adds an optional package to this installation, in any shell.
+
+    colcon fetches only what is named, so it needs the ``dependencies`` that the system lacks.
+    """
     if _FOLDER.is_dir():
-        extras = f"'{';'.join([package, *dependencies])}'" if dependencies else package
+        extras = shlex.quote(";".join([package, *dependencies]))
         return f"colcon build --cmake-args -DAOI_DMPC_EXTRAS={extras}"
-    return f"pip install {package}"
+    if importlib.util.find_spec("pip") is None:  # As in an environment that uv has made.
+        return shlex.join(["uv", "pip", "install", "--python", sys.executable, package])
+    return shlex.join([sys.executable, "-m", "pip", "install", package])

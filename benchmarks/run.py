@@ -38,7 +38,7 @@ def main() -> None:
         try:
             importlib.import_module(name).main()
         except ModuleNotFoundError as error:
-            print(f"skipped: needs {error.name}; pip install '.[test,benchmarks]'")
+            print(f"skipped: needs {error.name}; pip install -e '.[test,benchmarks]'")
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import ast
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -12,7 +13,7 @@ TOP = Path(__file__).resolve().parents[1]
 OF_LAUNCH = {"ament_index_python", "launch", "launch_ros"}
 OPTIONAL = {
     "casadi", "clarabel", "control", "dask", "distributed", "launch", "launch_ros", "launch_testing",
-    "libsumo", "rosbags", "tf2_msgs", "xdist",
+    "gymnasium", "libsumo", "pandas", "rosbags", "tf2_msgs", "xdist",
 }  # fmt: skip
 
 
@@ -72,8 +73,9 @@ def test_the_guard_finds_what_it_should(source, is_found):
 
 
 def test_what_pip_would_install_comes_from_rosdep_or_from_the_build():
-    section = (TOP / "setup.cfg").read_text().split("install_requires =")[1].split("\n\n")[0]
-    wanted = set(re.findall(r"^ +([\w-]+)", section, re.MULTILINE))
+    pytest.importorskip("setuptools")
+    build = runpy.run_path(str(TOP / "setup.py"))
+    wanted = {re.match(r"[\w-]+", line)[0] for line in build["TO_RUN"] + build["TO_RUN_NODES"]}
     keys = set(re.findall(r"depend>([\w-]+)<", (TOP / "package.xml").read_text()))
     private = set(
         re.findall(r"^([\w-]+)==", (TOP / "cmake/private-requirements.txt").read_text(), re.M)

@@ -12,8 +12,9 @@ unset PYTHONDONTWRITEBYTECODE
 [ -x .venv/bin/pip ] || "${PYTHON:-python3}" -m venv .venv
 source .venv/bin/activate
 wanted=$(find setup.py setup.cfg pyproject.toml CMakeLists.txt package.xml cmake msg srv -type f |
-  sort | xargs cksum | cksum)
-if [ "$wanted" != "$(cat .venv/installed 2>/dev/null)" ] || [ ! -d aoi_dmpc_ros/msg ]; then
+  sort | xargs cksum | cksum)${AOI_DMPC_ROS:-}
+lost_messages() { [ ! -d aoi_dmpc_ros/msg ] && pip show --quiet ros-rclpy 2>/dev/null; }
+if [ "$wanted" != "$(cat .venv/installed 2>/dev/null)" ] || lost_messages; then
   echo "Installing into .venv and building the messages; this takes a few minutes." >&2
   pip install --quiet --no-compile --editable '.[test]'
   echo "$wanted" >.venv/installed

@@ -72,10 +72,20 @@ def _end(children: Children) -> None:
             child.wait()
 
 
+def _require_ros() -> None:
+    parts = {"rclpy": "rclpy", "aoi_dmpc_ros.msg": "the built messages"}
+    lacking = [words for name, words in parts.items() if not importlib.util.find_spec(name)]
+    if lacking:
+        raise PlatoonError(
+            f"live runs ROS nodes, and this installation lacks {' and '.join(lacking)}. "
+            "`aoi-dmpc run` gives the same results without them. For the nodes, build with colcon "
+            "on ROS 2 Jazzy, or install with pip on x86-64 Linux, with AOI_DMPC_ROS=1"
+        )
+
+
 def main(arguments: Namespace) -> int:
     """Run the nodes, and return the recorder's verdict."""
-    if not all(importlib.util.find_spec(name) for name in ("rclpy", "aoi_dmpc_ros.msg")):
-        raise PlatoonError("live needs rclpy and the built messages: install with pip or colcon")
+    _require_ros()
     options = Options(
         speed=arguments.speed,
         realtime=arguments.realtime,

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from aoi_dmpc_ros.errors import InputError, PlatoonError
+from aoi_dmpc_ros.private import how_to_install
 from aoi_dmpc_ros.report.folder import partial, writing
 
 BAG = "run.mcap"
@@ -52,7 +53,7 @@ def require_mcap() -> Any:
     try:
         from mcap.writer import Writer
     except ImportError:
-        raise InputError("record: needs the mcap package; pip install mcap") from None
+        raise InputError(f"record: needs the mcap package; {how_to_install('mcap')}") from None
     return Writer
 
 

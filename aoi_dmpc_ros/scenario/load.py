@@ -21,7 +21,7 @@ MAX_SCENARIO_BYTES = 1 << 20
 def shipped_scenarios() -> dict[str, Path]:
     """Return the files of ``config/`` by name, in a checkout or an installation."""
     package = Path(__file__).absolute().parents[1]
-    prefixes = [*package.parents[1:4], Path(sys.prefix)]
+    prefixes = [*package.parents[:4], Path(sys.prefix)]
     prefixes += map(Path, filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)))
     folders = [prefix / "share" / package.name / "config" for prefix in prefixes]
     if (package.parent / "package.xml").is_file():

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from aoi_dmpc_ros.errors import InputError, PlatoonError
+from aoi_dmpc_ros.private import how_to_install
 from aoi_dmpc_ros.readers.sheets import MAX_TABLE_BYTES
 from aoi_dmpc_ros.readers.text import read_bytes
 from aoi_dmpc_ros.report.folder import writing
@@ -16,6 +17,10 @@ from aoi_dmpc_ros.study.grid import code_digest, data_files
 from aoi_dmpc_ros.study.worker import Outcome, Task, Worker
 
 _QUEUED = 2000
+_NEEDED_BY_DASK = (
+    "dask", "click", "cloudpickle", "fsspec", "locket", "msgpack", "partd", "psutil",
+    "sortedcontainers", "tblib", "toolz", "tornado", "zict",
+)  # fmt: skip
 
 
 def _run_with_files(task: Task, code: str, *contents: bytes) -> Outcome:
@@ -42,7 +47,8 @@ class DaskPool:
         try:
             import distributed
         except ImportError:
-            raise InputError("--dask: needs Dask: pip install 'aoi_dmpc_ros[dask]'") from None
+            advice = how_to_install("distributed", *_NEEDED_BY_DASK)
+            raise InputError(f"--dask: needs Dask; {advice}") from None
         # A client that was given a faulty address takes a minute to close.
         try:
             distributed.comm.get_address_host_port(address)

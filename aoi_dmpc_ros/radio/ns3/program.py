@@ -4,8 +4,10 @@ import fcntl
 import hashlib
 import os
 import re
+import shlex
 import shutil
 import subprocess
+import sys
 from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
@@ -15,7 +17,10 @@ from aoi_dmpc_ros.errors import InputError
 
 _SOURCE = Path(__file__).with_name("stations.cc")
 _MODULES = ("wifi", "propagation", "mobility", "network", "core")
-_HOW_TO_INSTALL = "apt install g++ libns3-dev, or with a compiler: pip install --no-deps ns3"
+_HOW_TO_INSTALL = (
+    "apt install g++ libns3-dev, or with a compiler: "
+    f"{shlex.quote(sys.executable)} -m pip install --no-deps ns3"
+)
 
 
 class Installation(NamedTuple):

@@ -23,13 +23,21 @@ def widths(scenario: Scenario) -> tuple[int, int]:
     return max(len(s.A) for s in scenario.subsystems), max(len(s.B[0]) for s in scenario.subsystems)
 
 
+def motion_columns(scenario: Scenario) -> tuple[list[str], list[str]]:
+    """Return the columns that hold the states, and those that hold the inputs."""
+    if not scenario.subsystems:
+        return ["position", "speed", "acceleration"], ["command"]
+    states, inputs = widths(scenario)
+    return [f"x{n + 1}" for n in range(states)], [f"u{n + 1}" for n in range(inputs)]
+
+
 def header(scenario: Scenario) -> list[str]:
     """Return ``COLUMNS``, then those that only vehicles or only general subsystems have."""
     if not scenario.subsystems:
         of_strangers = ["stranger_gap"] if scenario.has_strangers else []
         return [*COLUMNS, "promise", *of_strangers, "planned_age"]
-    states, inputs = widths(scenario)
-    return [*COLUMNS, *(f"x{n + 1}" for n in range(states)), *(f"u{n + 1}" for n in range(inputs))]
+    states, inputs = motion_columns(scenario)
+    return [*COLUMNS, *states, *inputs]
 
 
 def _as_text(status: str) -> str:

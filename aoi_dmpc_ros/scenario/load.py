@@ -1,6 +1,5 @@
 """Finds, reads and validates a scenario."""
 
-import copy
 import os
 import sys
 from collections.abc import Iterable, Mapping
@@ -11,6 +10,7 @@ from pydantic import ValidationError
 
 from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.readers.text import read_text
+from aoi_dmpc_ros.scenario.plain import plain
 from aoi_dmpc_ros.scenario.problems import describe
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.scenario.yaml_text import format_yaml, parse_yaml
@@ -70,7 +70,7 @@ def _assign(data: dict[str, Any], key: str, value: Any) -> None:
             raise InputError(f"{key}: {'.'.join(parents[:count])} has no keys; set it as a whole")
         data[name] = dict(inner)  # A copy, since an alias may share the original.
         data = data[name]
-    data[last] = copy.deepcopy(value)
+    data[last] = value
 
 
 def strings_in(value: Any) -> list[str]:
@@ -81,22 +81,46 @@ def strings_in(value: Any) -> list[str]:
     return [value] if isinstance(value, str) else []
 
 
+def _plain_keys(keys: Mapping[str, Any]) -> dict[str, Any]:
+    for key in keys:
+        if not isinstance(key, str):
+            raise InputError(f"{key!r}: is not a known key; keys are texts, such as 'step'")
+    return {key: plain(value, key) for key, value in keys.items()}
+
+
 def load_scenario(
-    name: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None
+    name: str | os.PathLike[str] | Mapping[str, Any] | Scenario,
+    overrides: Mapping[str, Any] | None = None,
 ) -> Scenario:
-    """Read a scenario file, or a shipped scenario by name, and replace the dotted keys given."""
-    path = find_scenario(name)
-    data = parse_yaml(read_text(path, MAX_SCENARIO_BYTES), str(path))
-    if not isinstance(data, dict):
-        raise InputError(f"{path}: must be a mapping of keys to values, such as 'step: 0.1'")
-    for key, value in (overrides or {}).items():
+    """Return a scenario, with the dotted keys of ``overrides`` replaced.
+
+    ``name`` is a file, a shipped name, a mapping of keys, or a scenario. Paths in a mapping are
+    relative to the working folder.
+    """
+    changes = _plain_keys(overrides or {})
+    folder = Path()
+    source = "scenario"
+    data: Any = {}
+    if isinstance(name, Scenario):
+        data = name.model_dump(exclude_none=True)
+    elif isinstance(name, Mapping):
+        for key, value in _plain_keys(name).items():
+            _assign(data, key, value)
+    else:
+        path = find_scenario(name)
+        folder = path.parent
+        source = os.fspath(name)
+        data = parse_yaml(read_text(path, MAX_SCENARIO_BYTES), str(path))
+        if not isinstance(data, dict):
+            raise InputError(f"{path}: must be a mapping of keys to values, such as 'step: 0.1'")
+    for key, value in changes.items():
         _assign(data, key, value)
     try:
         return Scenario.model_validate(
-            data, context={"folder": path.parent, "typed": strings_in(overrides)}
+            data, context={"folder": folder, "typed": strings_in(changes)}
         )
     except ValidationError as error:
-        raise InputError(describe(Scenario, error, os.fspath(name))) from None
+        raise InputError(describe(Scenario, error, source)) from None
 
 
 def scenario_text(scenario: Scenario) -> str:

@@ -2,10 +2,9 @@
 
 import os
 from argparse import Namespace
-from pathlib import Path
 
 from aoi_dmpc_ros.errors import InputError
-from aoi_dmpc_ros.report.folder import locked, whole_file
+from aoi_dmpc_ros.report.folder import finished_run, locked, whole_file
 from aoi_dmpc_ros.report.terminal import ProgressBar
 from aoi_dmpc_ros.scenario.load import load_scenario
 from aoi_dmpc_ros.simulation.assembly.traffic import build_route
@@ -15,10 +14,7 @@ from aoi_dmpc_ros.views.replay import in_their_lanes, read_moments, read_others
 
 def main(arguments: Namespace) -> int:
     """Add ``animation.gif`` to a finished run's folder."""
-    folder = Path(arguments.folder).expanduser()
-    for name in ("scenario.yaml", "trace.csv"):
-        if not os.path.isfile(folder / name):
-            raise InputError(f"{folder}: is not the folder of a finished run; it has no {name}")
+    folder = finished_run(arguments.folder)
     scenario = load_scenario(folder / "scenario.yaml")
     path = folder / "animation.gif"
     if scenario.vehicles is None:

@@ -60,6 +60,10 @@ def _parser() -> argparse.ArgumentParser:
     animate = command("animate", "draw a finished run as animation.gif in its folder")
     animate.add_argument("folder", metavar="DIR", help="the folder of the run's results")
 
+    plot = command("plot", "draw finished runs over each other")
+    plot.add_argument("runs", nargs="+", metavar="RUN", help="the folder of a run's results")
+    plot.add_argument("--out", required=True, metavar="FILE", help="a new .png, .pdf or .svg")
+
     sweep = command("sweep", "run a grid of variants and seeds, and write a report", scenario)
     sweep.add_argument(
         "--vary", action="append", default=[], metavar="KEY=A,B",

@@ -113,6 +113,15 @@ def locked(folder: Path) -> Iterator[None]:
         os.close(handle)
 
 
+def finished_run(name: str) -> Path:
+    """Return the folder of this name, if it holds a run's results."""
+    folder = Path(name).expanduser()
+    for file in ("scenario.yaml", "trace.csv"):
+        if not os.path.isfile(folder / file):
+            raise InputError(f"{folder}: is not the folder of a finished run; it has no {file}")
+    return folder
+
+
 def require_no_results(folder: Path) -> None:
     """Refuse a folder that holds the files of a run or a sweep."""
     for name in RESULT_FILES:

@@ -1,6 +1,7 @@
 """Draws ``plot.png``, laid out like the paper's figure."""
 
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -14,13 +15,24 @@ from aoi_dmpc_ros.signals import Array
 from aoi_dmpc_ros.simulation.assembly.world import reference_point
 from aoi_dmpc_ros.simulation.loop import Step
 
+REFERENCE_LABEL = "Distance to the leader's\nreference [m]"
 _MOST_LINES, _MOST_AGE_PANELS = 10, 3
 
+T = TypeVar("T")
 
-def _some(indices: list[int], most: int) -> list[int]:
-    """Return at most so many of the indices, evenly spread."""
-    picks = np.linspace(0, len(indices) - 1, min(most, len(indices))).round()
-    return [indices[int(pick)] for pick in picks]
+
+def some(items: list[T], most: int) -> list[T]:
+    """Return at most so many of the items, evenly spread."""
+    picks = np.linspace(0, len(items) - 1, min(most, len(items))).round()
+    return [items[int(pick)] for pick in picks]
+
+
+def fill_ages(axes: Axes, x: Array, *, age: Array, forecast: Array) -> None:
+    """Draw the true age in front of its forecast."""
+    axes.fill_between(
+        x, forecast, step="post", color="#f6cdbb", edgecolor="#da5319", label="one-step forecast"
+    )
+    axes.fill_between(x, age, step="post", color="#0072be", linewidth=0, label="true age")
 
 
 def _ages(axes: Axes, k: Array, steps: list[Step], index: int, noun: str) -> None:
@@ -28,10 +40,7 @@ def _ages(axes: Axes, k: Array, steps: list[Step], index: int, noun: str) -> Non
     forecast = np.array([command.age_forecast for command in commands], dtype=float)
     age = np.array([command.age for command in commands], dtype=float)
     planned = np.array([command.planned_age for command in commands], dtype=float)
-    axes.fill_between(
-        k, forecast, step="post", color="#f6cdbb", edgecolor="#da5319", label="one-step forecast"
-    )
-    axes.fill_between(k, age, step="post", color="#0072be", linewidth=0, label="true age")
+    fill_ages(axes, k, age=age, forecast=forecast)
     if not np.isnan(planned).all():
         axes.step(k, planned, where="post", color="black", linewidth=1.2, label="sizes the gap")
     axes.set_ylabel(f"Age at\n{noun} {index + 1}")
@@ -45,7 +54,7 @@ def _general_panels(scenario: Scenario, steps: list[Step]) -> dict[str, Array]:
         [[row[len(COLUMNS) :] for row in rows(step, scenario)] for step in steps], dtype=float
     )
     panels, room = {}, np.array([step.before.least_gaps for step in steps])
-    for index in _some(list(range(len(names))), _MOST_LINES):
+    for index in some(list(range(len(names))), _MOST_LINES):
         kind = "State" if names[index].startswith("x") else "Input"
         panels[f"{kind} {names[index]}"] = cells[:, :, index]
     return panels if np.isnan(room).all() else panels | {"Room to the\nstate limits": room}
@@ -75,9 +84,7 @@ def _panels(scenario: Scenario, k: Array, steps: list[Step]) -> dict[str, Array]
     states = np.array([step.before.states for step in steps])
     panels = {}
     if (point := reference_point(scenario)) is not None:
-        panels["Distance to the leader's\nreference [m]"] = (
-            point.path(k * scenario.step)[:, None] - states[:, :, 0]
-        )
+        panels[REFERENCE_LABEL] = point.path(k * scenario.step)[:, None] - states[:, :, 0]
     return panels | {
         "Gap [m]": np.array([step.before.gaps for step in steps]),
         "Speed [m/s]": states[:, :, 1],
@@ -87,7 +94,7 @@ def _panels(scenario: Scenario, k: Array, steps: list[Step]) -> dict[str, Array]
     }
 
 
-def _legend(panels: list[Axes]) -> None:
+def legend_above(panels: list[Axes]) -> None:
     """Explain the lines of all these panels above the first."""
     lines: dict[str, Artist] = {}
     for axes in panels:
@@ -108,7 +115,7 @@ def save_plot(scenario: Scenario, steps: list[Step], path: Path) -> None:
     k = np.array([step.before.step for step in steps], dtype=float)
     everyone = list(range(scenario.count))
     listeners = [i for i in everyone if any(step.commands[i].age for step in steps)]
-    listeners = _some(listeners, _MOST_AGE_PANELS)
+    listeners = some(listeners, _MOST_AGE_PANELS)
     panels = _panels(scenario, k, steps)
     heights = [1.0] * len(listeners) + [3.0] + [1.7] * (len(panels) - 1)
     noun = "system" if scenario.subsystems else "vehicle"
@@ -122,11 +129,11 @@ def save_plot(scenario: Scenario, steps: list[Step], path: Path) -> None:
         axes.sharex(stack[-1])
         axes.tick_params(labelbottom=False)
     if planar:
-        _paths(figure.add_subplot(grid[:, 1]), steps, _some(everyone, _MOST_LINES))
+        _paths(figure.add_subplot(grid[:, 1]), steps, some(everyone, _MOST_LINES))
     for axes, index in zip(stack, listeners, strict=False):
         _ages(axes, k, steps, index, noun)
     for axes, (label, values) in zip(stack[len(listeners) :], panels.items(), strict=True):
-        for colour, index in enumerate(_some(everyone, _MOST_LINES)):
+        for colour, index in enumerate(some(everyone, _MOST_LINES)):
             style = "steps-post" if label.startswith("Input") else "default"
             axes.plot(
                 k, values[:, index], f"C{colour}", drawstyle=style, linewidth=1.2,
@@ -134,8 +141,8 @@ def save_plot(scenario: Scenario, steps: list[Step], path: Path) -> None:
             )  # fmt: skip
         axes.set_ylabel(label)
         axes.grid(alpha=0.4)
-    _legend(stack[: len(listeners)])
-    _legend(stack[len(listeners) :])
+    legend_above(stack[: len(listeners)])
+    legend_above(stack[len(listeners) :])
     stack[-1].set_xlabel(f"Step k ({scenario.step:g} s each)")
     stack[-1].set_xlim(0, k[-1] + 1)
     figure.align_ylabels()

@@ -17,8 +17,7 @@ from aoi_dmpc_ros.nodes.base import NEWEST
 from aoi_dmpc_ros.nodes.kinematic_plant import PlantNode
 from aoi_dmpc_ros.plant.interface import Plant
 from aoi_dmpc_ros.plant.observed import Observed, Reading, speed_once_acted
-from aoi_dmpc_ros.simulation.assembly.bounds import unset_bounds
-from aoi_dmpc_ros.simulation.assembly.road import road_settings
+from aoi_dmpc_ros.simulation.assembly.bounds import error_bounds, unset_bounds
 from aoi_dmpc_ros.simulation.assembly.world import believed_bodies, build_plant, initial_states
 from aoi_dmpc_ros.views.viewers import frame
 
@@ -124,7 +123,7 @@ class PlantAdapter(PlantNode):
                 return [f"odometry on {topic}"]
             age = now - self._readings[missing[0]].time
             return [f"fresh odometry on {topic} (it is {age:.3g} s old; check use_sim_time)"]
-        errors = road_settings(self.scenario).errors
+        errors = error_bounds(self.scenario)
         positions = self._positions(now)
         objections = []
         for index, (position, speed, _) in enumerate(initial_states(self.scenario)):

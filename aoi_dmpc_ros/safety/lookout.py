@@ -56,16 +56,19 @@ class Lookout:
         self._promised: dict[int, Path] = {}
         """Each neighbour's furthest promise. The backup may rest on it after newer packets have come."""
         self._last_reading: Reading | None = None
+        self._last_seen = 0
+        """The predecessor that the last reading was of, or 0."""
         self.reading: Reading | None = None
+        """This step's, if there is one."""
         self.predecessor: Envelopes = []
-        """The predecessor's envelopes, hidden or not, the radioed one first. Empty with none."""
+        """The predecessor's envelopes, hidden or not, a trusted packet's first. Empty with none."""
         self.is_let_down = False
         """Whether the backup may rest on a promise of it that was broken, or on a false bound."""
         self.stranger: Stranger | None = None
         self.out_of_sight: Envelopes = []
         """For the first vehicle, a stranger that stands just beyond the sensor's range."""
         self.is_blind = False
-        """Whether there may be a stranger of which the sensor has given no reading yet."""
+        """Whether there may be a vehicle that only the sensor can show, and it has given no reading."""
 
     def receive(self, packet: Packet) -> None:
         """Take a neighbour's packet."""
@@ -91,17 +94,30 @@ class Lookout:
         """Take a step's measurement."""
         name = measurement.ahead
         if self._settings.range_sensor:
-            self.reading = self._observer.read(measurement, self._bodies[name] if name else None)
-        if name and self.reading is not None and not measurement.stranger:
-            then = measurement.step - self._settings.sensor_delay
-            self._watch.see(name, then, self.reading.at_least, self.reading.at_most)
+            self._read(measurement)
         if self._settings.errors is not self._errors:
             self._distrust()
         self.predecessor = self._envelopes_of(name, measurement.stranger != 0) if name else []
+        self.is_blind = name != 0 and not self.predecessor
         if (hardest := self._settings.stranger_brake) is not None:
             self._watch_stranger(measurement.stranger, hardest)
             if not name and self._settings.max_range < math.inf:
                 self._watch_edge()
+
+    def _read(self, measurement: Measurement) -> None:
+        """Take the sensor's reading, and show it to the watch. With none, the last one stands."""
+        name = measurement.ahead
+        reading = self._observer.read(measurement, self._bodies[name] if name else None)
+        self.reading = reading
+        if reading is None:
+            if self._last_reading is not None:
+                self._last_reading.keep()
+            return
+        self._last_reading = reading
+        self._last_seen = 0 if measurement.stranger else name
+        if self._last_seen:
+            then = measurement.step - self._settings.sensor_delay
+            self._watch.see(name, then, reading.at_least, reading.at_most)
 
     def _distrust(self) -> None:
         """Draw the envelopes anew under the widened bounds, and doubt the backup."""
@@ -126,22 +142,27 @@ class Lookout:
         return packet_envelope(self._bodies[packet.sender], packet, self._settings)
 
     def _envelopes_of(self, name: int, is_hidden: bool) -> Envelopes:
+        if not self._settings.trusts_radio:
+            return [] if self._last_reading is None else [self._sensed(name, self._last_reading)]
         radioed = self.radioed[name]
         reading = self.reading
         if reading is None:
             return [radioed]
-        if is_hidden:  # It is at least ahead of the stranger, and may be standing there.
-            return [radioed, standing(reading.least[0], reading.time)]
-        sensed = reading.envelope(self._bodies[name], self._settings)
-        promised = self._promised.get(name)
-        if _is_behind(radioed, reading.time, reading.at_most) or _is_behind(
-            promised, reading.time, reading.at_most
+        sensed = self._sensed(name, reading)
+        if not is_hidden and (
+            _is_behind(radioed, reading.time, reading.at_most)
+            or _is_behind(self._promised.get(name), reading.time, reading.at_most)
         ):
             reading.keep()
-            radioed = reading.envelope(self._bodies[name], self._settings)
-            self.radioed[name] = radioed
+            radioed = self.radioed[name] = self._sensed(name, reading)
             self._let_down_by(name)
         return [radioed, sensed]
+
+    def _sensed(self, name: int, reading: Reading) -> Path:
+        """Return a vehicle's envelope by the last reading."""
+        if self._last_seen != name:  # It is at least ahead of what was seen, and may stand there.
+            return standing(reading.least[0], reading.time)
+        return reading.envelope(self._bodies[name], self._settings)
 
     def _let_down_by(self, name: int) -> None:
         self._promised.pop(name, None)
@@ -154,18 +175,15 @@ class Lookout:
             self.stranger = Stranger(number, self.reading, self._settings, hardest)
         if self.stranger is not None:
             self.stranger.observe(self.reading)
-        self.is_blind = number != 0 and self.stranger is None
+        if number and self.stranger is None:
+            self.is_blind = True
 
     def _watch_edge(self) -> None:
         """Keep the edge in mind behind a stranger too, which may leave or draw away."""
-        if self.reading is not None:
-            self._last_reading = self.reading
-        elif self._last_reading is not None:
-            self._last_reading.keep()
-        else:
+        if self._last_reading is None:
             self.is_blind = True
-            return
-        self.out_of_sight = [standing(self._last_reading.edge, self._last_reading.time)]
+        else:
+            self.out_of_sight = [standing(self._last_reading.edge, self._last_reading.time)]
 
 
 def _is_behind(envelope: Path | None, time: float, at_most: float) -> bool:

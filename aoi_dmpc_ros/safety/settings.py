@@ -19,7 +19,7 @@ class ShieldSettings:
     """The length of a step, s."""
     min_gap: float
     errors: Errors
-    """The only field that changes: the shield widens a bound that it has seen exceeded."""
+    """The shield widens a bound that it has seen exceeded."""
     least_age: int = 1
     """The age of a packet on arrival, in steps."""
     exact_inputs: bool = True
@@ -27,6 +27,9 @@ class ShieldSettings:
     promised_brake: float = 0.0
     """The gentle braking of promises and backups, m/s^2; 0 is none."""
     range_sensor: bool = False
+    trusts_radio: bool = True
+    """Whether packets count for safety. Without, the range sensor alone does. The shield ends this
+    trust when the two contradict each other."""
     sensor_delay: int = 0
     """The age of the range sensor's readings, in steps."""
     max_range: float = math.inf

@@ -33,6 +33,7 @@ class Shield:
         self._settings = settings
         self._promised_steps = promised_steps
         self._is_leader = not neighbours
+        self._ignores_packets = not settings.trusts_radio
         self.watch = Watch(body, {n: one.body for n, one in neighbours.items()}, settings)
         self.own = OwnState(body, settings, self.watch)
         self.lookout = Lookout(self.own, neighbours, settings, self.watch)
@@ -44,15 +45,15 @@ class Shield:
         self._consented_until = -1
 
     def receive(self, packet: Packet) -> None:
-        """Take a neighbour's packet."""
-        self.lookout.receive(packet)
+        """Take a neighbour's packet. One that was never trusted must not even widen a bound."""
+        if not self._ignores_packets:
+            self.lookout.receive(packet)
 
     def observe(self, measurement: Measurement) -> None:
-        """Take a step's measurement. A second call in the same step does nothing."""
-        if measurement.step != self._measurement.step:
-            self._measurement = measurement
-            self._backup.observe(measurement)
-            self.lookout.observe(measurement)
+        """Take a step's measurement."""
+        self._measurement = measurement
+        self._backup.observe(measurement)
+        self.lookout.observe(measurement)
 
     def unsafe_start(self) -> str | None:
         """Return a complaint unless full braking is safe. A stranger that is too close is a cut-in."""
@@ -69,6 +70,13 @@ class Shield:
     def room_to_cruise(self, envelopes: Envelopes) -> float:
         """Return the metres to spare behind a vehicle, for a step of cruising and then full braking."""
         return self._backup.spare(0.0, 0.0, [envelopes])
+
+    def room(self) -> float:
+        """Return the same behind all that is ahead; infinite with nothing."""
+        vehicles = self._vehicles_but_strangers()
+        if self.lookout.stranger is not None:
+            vehicles.append(self.lookout.stranger.at_worst())
+        return self._backup.spare(0.0, 0.0, vehicles)
 
     def filter(self, wish: Plan) -> Plan:
         """Return the wished plan with a first input that is safe, its backup and its promise.
@@ -115,6 +123,12 @@ class Shield:
 
     def _vehicles_ahead(self, wanted: float) -> list[Envelopes]:
         """Return all that a plan must stay behind. A stranger comes last."""
+        vehicles = self._vehicles_but_strangers()
+        if self.lookout.stranger is not None:
+            vehicles.append(self.lookout.stranger.assumed(wanted, self._backup))
+        return vehicles
+
+    def _vehicles_but_strangers(self) -> list[Envelopes]:
         measurement = self._measurement
         lookout = self.lookout
         vehicles = [lookout.predecessor] if lookout.predecessor else []
@@ -122,8 +136,6 @@ class Shield:
             vehicles.append([lookout.radioed[self._consented_to]])
         if lookout.out_of_sight:
             vehicles.append(lookout.out_of_sight)
-        if lookout.stranger is not None:
-            vehicles.append(lookout.stranger.assumed(wanted, self._backup))
         return vehicles
 
     def _choose(

@@ -1,7 +1,8 @@
 """Watches the assumptions: two things that a vehicle knows must never exclude each other.
 
 If they do, an error bound is too small. The watch does not pick a side. It widens every bound that
-could be to blame, far enough to cover both.
+could be to blame, far enough to cover both. If the two are the radio and the range sensor, the vehicles'
+positions may drift further apart, so from then on only the sensor counts, with its widened bound.
 """
 
 import math
@@ -53,7 +54,7 @@ class _Heard:
 
 
 class Watch:
-    """It changes ``settings.errors``, which all parts of the vehicle read."""
+    """It changes ``errors`` and ``trusts_radio`` in the settings, which all parts of the vehicle read."""
 
     def __init__(self, body: Body, senders: Mapping[int, Body], settings: ShieldSettings) -> None:
         self._senders = senders
@@ -161,6 +162,7 @@ class Watch:
             self._settings.errors = replace(
                 errors, position=errors.position + across, range=errors.range + across
             )
+            self._settings.trusts_radio = False
 
     def _note(self, breach: Breach) -> None:
         self._breach = self._breach or breach

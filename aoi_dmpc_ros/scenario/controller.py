@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, JsonValue
 
 from aoi_dmpc_ros.scenario.fields import (
     MAX_AGE,
@@ -19,7 +19,8 @@ from aoi_dmpc_ros.scenario.plugins import builtin_or_plugin
 from aoi_dmpc_ros.scenario.vehicles import DeadTime
 
 Gain = Annotated[list[Number], Field(min_length=2, max_length=2)]
-Kind = Annotated[str, builtin_or_plugin("tube_mpc", "safe_mpc", "acc", "path", "ploeg")]
+BASELINE_KINDS = ("acc", "path", "ploeg")
+Kind = Annotated[str, builtin_or_plugin("tube_mpc", "safe_mpc", *BASELINE_KINDS)]
 
 
 class Weights(Section):
@@ -32,7 +33,7 @@ class Weights(Section):
 
 
 class ErrorBounds(Section):
-    """What ``safe_mpc`` allows for. Each is by default the most that the plant can produce."""
+    """What the shield allows for. Each is by default the most that the plant can produce."""
 
     position: NonNegative | None = Field(
         None, description="Like `sensors.position`, and by default equal to it."
@@ -70,6 +71,22 @@ class Controller(Section):
         description="`tube_mpc`, `safe_mpc`, `acc`, `path`, `ploeg`, or a [plug-in](api.md). "
         "Or a list with one per follower, in which `tube_mpc` cannot stand.",
     )
+    shield: OneOrEach[bool] = Field(
+        False,
+        description="Whether baselines and plug-ins drive [behind the shield](../guides/shielding.md); "
+        "or one per follower. `safe_mpc` always does.",
+    )
+    trust_radio: bool = Field(
+        True,
+        description="If false, [packets serve only comfort](../guides/shielding.md#false-packets), "
+        "and the shield relies on the range sensor alone.",
+    )
+    params: dict[str, JsonValue] = Field(
+        {}, description="Any mapping, for a [plug-in](api.md#plug-ins) to read."
+    )
+    hear_leader: bool = Field(
+        False, description="Whether plug-ins get the leader's packets too, as `path` does."
+    )
     ages: Literal["forecast", "worst_case", "current"] = Field(
         "forecast", description="Plan with the forecast, `worst_case_age`, or the age now."
     )
@@ -105,7 +122,7 @@ class Controller(Section):
     weights: Weights = Field(Weights(), description="`tube_mpc`: the stage cost.")
     promised_brake: Positive | None = Field(
         None,
-        description="`safe_mpc`: followers [promise](../theory/shield.md#promises) to brake no harder "
+        description="Shielded followers [promise](../theory/shield.md#promises) to brake no harder "
         "than this while their room lasts, m/s². Unset, they promise nothing.",
     )
     speed_band: Positive = Field(
@@ -133,9 +150,10 @@ class Controller(Section):
     )
     range_sensor: bool = Field(
         False,
-        description="Whether `safe_mpc` or a plug-in senses gap and relative speed. The baselines always do.",
+        description="Whether `safe_mpc` or a plug-in senses gap and relative speed. The baselines "
+        "always do. A shield uses the sensor if its vehicle has one.",
     )
     error_bounds: ErrorBounds = Field(
-        ErrorBounds(), description="`safe_mpc`: the errors that it allows for."
+        ErrorBounds(), description="The errors that the shield allows for."
     )
     solver: Literal["daqp", "osqp"] = Field("daqp", description="The QP solver.")

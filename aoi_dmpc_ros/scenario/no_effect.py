@@ -6,10 +6,9 @@ To cover a new key, add it to a row of ``RULES``, and a value for it to ``test_n
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from aoi_dmpc_ros.scenario.controller import BASELINE_KINDS
 from aoi_dmpc_ros.scenario.fields import Section, first_step
 from aoi_dmpc_ros.scenario.schema import DEFAULTS_WITH_PROMISES, Scenario
-
-_BASELINES = {"acc", "path", "ploeg"}
 
 
 class Rule(NamedTuple):
@@ -44,8 +43,21 @@ def _has_own_scheduler(scenario: Scenario) -> bool:
 
 
 def _no_range_sensor(scenario: Scenario) -> bool:
-    senses = scenario.controller.range_sensor or scenario.has_strangers
-    return not senses and scenario.kinds.isdisjoint(_BASELINES)
+    return not any(map(scenario.has_range_sensor, range(1, scenario.count + 1)))
+
+
+def _no_shield(scenario: Scenario) -> bool:
+    return not (scenario.has_shields or scenario.has_strangers)
+
+
+def _no_shield_senses(scenario: Scenario) -> bool:
+    followers = filter(scenario.is_shielded, range(2, scenario.count + 1))
+    return not (scenario.has_strangers or any(map(scenario.has_range_sensor, followers)))
+
+
+def _is_advised(scenario: Scenario) -> bool:
+    """Return whether a plug-in is told the gap that ``safe_mpc`` would keep."""
+    return any(":" in kind for kind in scenario.shielded_kinds)
 
 
 def _no_noise(scenario: Scenario) -> bool:
@@ -79,15 +91,38 @@ RULES = (
         "subsystems have limits and weights of their own",
     ),
     Rule(
-        "controller.min_gap controller.ages controller.worst_case_age controller.solver",
-        _without("tube_mpc", "safe_mpc"),
+        "controller.min_gap",
+        lambda s: "tube_mpc" not in _running(s) and _no_shield(s),
+        "only tube_mpc, safe_mpc and controller.shield use it",
+    ),
+    Rule(
+        "controller.ages controller.worst_case_age",
+        lambda s: _running(s).isdisjoint(("tube_mpc", "safe_mpc")) and not _is_advised(s),
         "only tube_mpc and safe_mpc use it",
     ),
-    Rule("controller.speed_band", _without("safe_mpc"), "only safe_mpc uses it"),
+    Rule(
+        "controller.solver", _without("tube_mpc", "safe_mpc"), "only tube_mpc and safe_mpc use it"
+    ),
+    Rule(
+        "controller.speed_band",
+        lambda s: "safe_mpc" not in _running(s) and not _is_advised(s),
+        "only safe_mpc uses it",
+    ),
     Rule(
         "controller.range_sensor",
-        lambda s: not s.has_shields and not _has_own_controller(s),
+        lambda s: "safe_mpc" not in s.kinds and not _has_own_controller(s),
         "only safe_mpc uses it",
+    ),
+    Rule("controller.shield", lambda s: s.kinds == {"safe_mpc"}, "safe_mpc always has the shield"),
+    Rule(
+        "controller.params controller.hear_leader",
+        lambda s: not (_has_own_controller(s) or _has_own_scheduler(s)),
+        "only a plug-in uses it",
+    ),
+    Rule(
+        "controller.promised_brake",
+        lambda s: not s.controller.trust_radio and not s.leader.notice and _all_send(s),
+        "no one trusts a promise with controller.trust_radio false",
     ),
     Rule(
         "controller.error_bounds controller.promised_brake leader.notice controller.time_gap",
@@ -96,8 +131,8 @@ RULES = (
     ),
     Rule(
         "controller.error_bounds.position controller.error_bounds.model controller.promised_brake",
-        lambda s: "safe_mpc" not in _running(s) and not s.leader.notice and _all_send(s),
-        "only safe_mpc and leader.notice use it",
+        lambda s: _no_shield(s) and not s.leader.notice and _all_send(s),
+        "only safe_mpc, controller.shield and leader.notice use it",
     ),
     Rule(
         "controller.time_gap",
@@ -110,7 +145,7 @@ RULES = (
         "only safe_mpc, acc and ploeg use it",
     ),
     Rule("controller.radio_timeout", _without("path", "ploeg"), "only path and ploeg use it"),
-    Rule("controller.spacing", _without(*_BASELINES), "only acc, path and ploeg use it"),
+    Rule("controller.spacing", _without(*BASELINE_KINDS), "only acc, path and ploeg use it"),
     Rule("controller.gains.acc_gap", _without("acc"), "only acc uses it"),
     Rule(
         "controller.gains.path_leader controller.gains.path_damping controller.gains.path_bandwidth",
@@ -129,13 +164,17 @@ RULES = (
     ),
     Rule(
         "controller.ages controller.worst_case_age",
-        lambda s: "tube_mpc" not in _running(s) and s.controller.time_gap is not None,
+        lambda s: (
+            "tube_mpc" not in _running(s)
+            and s.controller.time_gap is not None
+            and not _is_advised(s)
+        ),
         "controller.time_gap replaces the gap that it would size",
     ),
     Rule(
         "controller.error_bounds.range controller.error_bounds.range_rate",
-        lambda s: not s.has_strangers and not (s.has_shields and s.controller.range_sensor),
-        "only safe_mpc with controller.range_sensor uses it",
+        _no_shield_senses,
+        "only a shield with a range sensor uses it",
     ),
     Rule(
         "sensors.range sensors.range_rate sensors.delay sensors.max_range",

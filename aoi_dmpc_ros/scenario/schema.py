@@ -9,7 +9,7 @@ from typing import Any, Literal
 from pydantic import Field, model_validator
 
 from aoi_dmpc_ros.scenario.actual import Actual
-from aoi_dmpc_ros.scenario.controller import Controller
+from aoi_dmpc_ros.scenario.controller import BASELINE_KINDS, Controller
 from aoi_dmpc_ros.scenario.energy import Energy
 from aoi_dmpc_ros.scenario.fields import (
     MAX_VEHICLES,
@@ -38,9 +38,6 @@ _ROAD_DEFAULTS: dict[str, dict[str, Any]] = {
 DEFAULTS_WITH_PROMISES = _ROAD_DEFAULTS | {
     "network": _ROAD_DEFAULTS["network"] | {"scheduler": "chain", "committed": False}
 }
-
-_SHIELDED = frozenset({"safe_mpc"})
-"""The kinds of follower that drive behind the shield. All that the shield can do follows from this."""
 
 
 class Scenario(Section):
@@ -121,6 +118,9 @@ class Scenario(Section):
             "manoeuvres": self.manoeuvres,
             "traffic": self.traffic,
             "cut_ins": self.cut_ins,
+            "controller__shield": self.controller.shield,
+            "controller__trust_radio": not self.controller.trust_radio,
+            "controller__hear_leader": self.controller.hear_leader,
         }
         for key, given in (road | keys).items():
             if given:
@@ -163,7 +163,7 @@ class Scenario(Section):
 
     def _require_road_platoon(self) -> None:
         vehicles, controller = self.platoon, self.controller
-        for key in ("kind", "time_gap", "spacing"):
+        for key in ("kind", "shield", "time_gap", "spacing"):
             require_count(f"controller.{key}", getattr(controller, key), self.count - 1, "follower")
         if "tube_mpc" in self.kinds:
             raise KeyProblem("controller.kind", "cannot list tube_mpc, whose model differs")
@@ -176,7 +176,7 @@ class Scenario(Section):
         reverses = spread(vehicles.can_reverse or False, self.count) > 0.0
         if reverses.any() and (self.has_shields or self.dynamics):
             raise KeyProblem(
-                "vehicles.can_reverse", "must be false under safe_mpc, and with dynamics"
+                "vehicles.can_reverse", "must be false behind the shield, and with dynamics"
             )
         if ((vehicles.each("speed") < 0.0) & ~reverses).any():
             raise KeyProblem("vehicles.speed", "must not be negative unless vehicles.can_reverse")
@@ -193,16 +193,31 @@ class Scenario(Section):
             if jump.vehicle > self.count:
                 raise KeyProblem(f"sensors.jumps[{index}].vehicle", f"must be at most {self.count}")
         for number in sorted(self.heads):
-            if not self.is_shielded(number):
+            if self.kind(number) != "safe_mpc":
                 raise KeyProblem(
                     "controller.kind", f"must be safe_mpc for vehicle {number}, which comes to lead"
                 )
         if self.has_strangers:
             self._require_fit_for_strangers(bool(reverses.any()))
+        if not controller.trust_radio:
+            self._require_safety_without_radio()
+
+    def _require_safety_without_radio(self) -> None:
+        key = "controller.trust_radio"
+        if not self.has_shields:
+            raise KeyProblem(key, "can be false only behind the shield; set controller.shield")
+        if not self._have_shields_sensors():
+            raise KeyProblem(key, "can be false only with controller.range_sensor")
+        if self.manoeuvres:
+            raise KeyProblem(key, "must be true with manoeuvres, since consent to one is a packet")
+
+    def _have_shields_sensors(self) -> bool:
+        """Return whether each shielded follower has a range sensor, be there strangers or not."""
+        return self.controller.range_sensor or self.shielded_kinds.issubset(BASELINE_KINDS)
 
     def _require_fit_for_strangers(self, reverses: bool) -> None:
         section = "traffic" if self.traffic else "cut_ins"
-        if self.has_shields and not self.controller.range_sensor:
+        if not self._have_shields_sensors():
             raise KeyProblem("controller.range_sensor", f"must be true with {section}")
         if reverses:
             raise KeyProblem("vehicles.can_reverse", f"must be false with {section}")
@@ -274,8 +289,10 @@ class Scenario(Section):
 
     @cached_property
     def on_path(self) -> frozenset[int]:
-        """The followers that drive by PATH's law."""
-        return frozenset(n for n in range(2, self.count + 1) if self.kind(n) == "path")
+        """The followers that hear a leader: those on PATH's law, and plug-ins if they ask to."""
+        plugins = [kind for kind in self.kinds if ":" in kind and self.controller.hear_leader]
+        hearing = {"path", *plugins}
+        return frozenset(n for n in range(2, self.count + 1) if self.kind(n) in hearing)
 
     @cached_property
     def head_links(self) -> tuple[Link, ...]:
@@ -299,12 +316,23 @@ class Scenario(Section):
 
     def is_shielded(self, vehicle: int) -> bool:
         """Return whether a vehicle is a follower that drives behind the shield."""
-        return vehicle > 1 and self.kind(vehicle) in _SHIELDED
+        is_asked = bool(of_follower(self.controller.shield, vehicle))
+        return vehicle > 1 and (is_asked or self.kind(vehicle) == "safe_mpc")
+
+    @cached_property
+    def shielded_kinds(self) -> frozenset[str]:
+        """The kinds of controller that the shielded followers have."""
+        return frozenset(map(self.kind, filter(self.is_shielded, range(2, self.count + 1))))
 
     @property
     def has_shields(self) -> bool:
         """Whether any follower drives behind the shield."""
-        return not self.kinds.isdisjoint(_SHIELDED)
+        return bool(self.shielded_kinds)
+
+    def has_range_sensor(self, vehicle: int) -> bool:
+        """Return whether a vehicle senses the gap and the relative speed."""
+        all_sense = self.controller.range_sensor or self.has_strangers
+        return all_sense or self.kind(vehicle) in BASELINE_KINDS
 
     def keeps_min_gap(self, vehicle: int) -> bool:
         """Return whether a vehicle's controller is one that is meant to keep ``min_gap``."""
@@ -316,7 +344,8 @@ class Scenario(Section):
 
     def promises(self, vehicle: int) -> bool:
         """Return whether a follower passes its room on to the next, by a promise."""
-        return self.controller.promised_brake is not None and self.is_shielded(vehicle)
+        is_wanted = self.controller.promised_brake is not None and self.controller.trust_radio
+        return is_wanted and self.is_shielded(vehicle)
 
     def state_size(self, vehicle: int) -> int:
         """Return the length of a vehicle's or subsystem's state."""

@@ -55,7 +55,7 @@ class Forecast:
     ahead: IntArray
     """``ahead[l]`` bounds the age ``l + 1`` steps from now."""
     lasting: tuple[LastingAge, ...] = ()
-    """For ``safe_mpc``: ages over the coming minute, without what will pass within seconds."""
+    """Behind the shield: ages over the coming minute, without what will pass within seconds."""
 
 
 @dataclass(frozen=True)

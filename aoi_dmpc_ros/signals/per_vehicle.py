@@ -39,9 +39,14 @@ class Measurement:
     leads: bool = False
     """Whether a split, or the leader's leaving, has put this vehicle at the head of a platoon."""
     head: int = 0
-    """The vehicle that PATH's law takes for its leader now. 0 leaves it at that of the start."""
+    """The leader, to a vehicle that hears one as PATH's law does. 0 leaves it at that of the start."""
     queued: Array = field(default_factory=lambda: np.zeros(0))
     """With dead time, the commands that the vehicle took in the last steps, oldest first."""
+    safe_gap: float | None = None
+    """For a plug-in behind the shield: the gap to ``ahead``, m, at which it could cruise at this
+    speed through the lasting forecast. None with no shield, or no predecessor."""
+    room: float | None = None
+    """Likewise: the metres to spare now. Below 0, the shield does not let it keep its speed."""
 
 
 @quickly_made

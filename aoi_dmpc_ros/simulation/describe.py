@@ -4,8 +4,8 @@ from dataclasses import asdict
 
 from aoi_dmpc_ros.control.tube.mpc import TubeMpc
 from aoi_dmpc_ros.scenario.schema import Scenario
+from aoi_dmpc_ros.simulation.assembly.bounds import error_bounds
 from aoi_dmpc_ros.simulation.assembly.radio import age_rule, guaranteed_age
-from aoi_dmpc_ros.simulation.assembly.road import road_settings
 from aoi_dmpc_ros.simulation.assembly.tube import invariant_design, terminals
 from aoi_dmpc_ros.simulation.assembly.world import true_bodies
 from aoi_dmpc_ros.simulation.loop import Loop
@@ -40,7 +40,7 @@ def describe(scenario: Scenario, loop: Loop) -> list[tuple[str, str]]:
         ),
     ]
     if scenario.has_shields:
-        errors = asdict(road_settings(scenario).errors)
+        errors = asdict(error_bounds(scenario))
         lines.append(
             ("allows for", ", ".join(f"{name} {error:.3g}" for name, error in errors.items()))
         )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from aoi_dmpc_ros.control.interface import Controller
 from aoi_dmpc_ros.control.qp import Solver
+from aoi_dmpc_ros.control.road.advice import Advisor
 from aoi_dmpc_ros.control.road.aiming import Aiming
 from aoi_dmpc_ros.control.road.disturbance import Disturbance
 from aoi_dmpc_ros.control.road.driver import Driver, SpeedLimit
@@ -73,3 +74,12 @@ def road_controller(own: RoadVehicle) -> Controller:
         speed_limit=own.speed_limit,
     )
     return Shielded(driver, shield)
+
+
+def behind_shield(own: RoadVehicle, controller: Controller, *, advised: bool) -> Shielded:
+    """Return any follower behind its shield. One that is ``advised`` is told how to stay clear of it."""
+    shield = Shield(own.body, own.neighbours, own.settings, own.promised_steps)
+    if not advised:
+        return Shielded(controller, shield)
+    advisor = Advisor(own.body, own.neighbours, own.settings, own.policy, shield)
+    return Shielded(controller, shield, advisor.advise)

@@ -31,7 +31,7 @@ class Plans:
     def __init__(self, scenario: Scenario, *, realtime: bool) -> None:
         self._bodies = believed_bodies(scenario)
         self._period = scenario.step
-        self._settings = road_settings(scenario, realtime)
+        self._settings = road_settings(scenario, 1, realtime=realtime)
 
     def _follow(self, body: Body, packet: Packet, inputs: Iterable[float]) -> Path:
         commands = [*packet.queued.tolist(), *inputs]

@@ -13,6 +13,7 @@ from safety_trials import drives_on, judged, trial
 
 from aoi_dmpc_ros.safety import backup, ranging
 from aoi_dmpc_ros.safety.lookout import Lookout
+from aoi_dmpc_ros.safety.paths import standing
 from aoi_dmpc_ros.safety.settings import ShieldSettings
 from aoi_dmpc_ros.safety.shield import Shield
 
@@ -54,6 +55,31 @@ def test_with_dead_times_anywhere_within_their_bounds_the_gap_holds_with_no_alar
     assert not any(one.counts["broken for nothing"] for one in outcomes)
 
 
+def require_safe(outcomes):
+    assert min(one.gap for one in outcomes) >= 0.0
+    assert min(one.promise for one in outcomes) >= -TOLERANCE
+    assert min(one.plan for one in outcomes) >= -plan_audit.TOLERANCE
+    assert not any(one.counts["outside_bounds"] for one in outcomes)
+    assert min(one.gap for one in outcomes) < 0.05, "the trials no longer press against the gap"
+
+
+def mixed_trials(count, **kind):
+    """Every other trial has strangers, and every third dead time."""
+    return [
+        trial(seed, False, strangers=seed % 2 == 1, dead_time=seed % 3 == 2, **kind)
+        for seed in range(count)
+    ]
+
+
+@pytest.mark.parametrize("kind", ["path", "ploeg", "wild_policies:Random"])
+def test_any_controller_behind_the_shield_keeps_min_gap(kind):
+    require_safe(mixed_trials(9, kind=kind))
+
+
+def test_without_trust_no_forged_packet_brings_a_vehicle_below_min_gap():
+    require_safe(mixed_trials(12, trust_radio=False))
+
+
 def test_a_quick_actuator_that_stops_within_a_substep_of_the_nonlinear_plant():
     pytest.importorskip("casadi")
     assert 0.0 <= trial(7773, plain=True).gap < 1e-2
@@ -74,7 +100,7 @@ def test_the_audit_finds_a_hidden_predecessor_that_is_forgotten(monkeypatch):
     right = Lookout._envelopes_of
 
     def wrong(self, name, is_hidden):
-        return [] if is_hidden else right(self, name, is_hidden)
+        return [standing(1e9, 0.0)] if is_hidden else right(self, name, is_hidden)
 
     monkeypatch.setattr(Lookout, "_envelopes_of", wrong)
     assert is_caught(lambda outcome: outcome.plan < -plan_audit.TOLERANCE, strangers=True)

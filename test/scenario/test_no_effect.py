@@ -16,7 +16,7 @@ VALUES = {
         "worst_case_age": 3, "solver": "osqp", "speed_band": 1, "range_sensor": True,
         "error_bounds.position": 0.1, "error_bounds.model": 0.1, "error_bounds.range": 0.1,
         "error_bounds.range_rate": 0.1, "promised_brake": 1.5, "time_gap": 0.9, "spacing": 3,
-        "radio_timeout": 0.1,
+        "radio_timeout": 0.1, "shield": True, "params": {"k": 1}, "hear_leader": True,
         "gains.acc_gap": 0.3, "gains.path_leader": 0.3, "gains.path_damping": 2,
         "gains.path_bandwidth": 0.3, "gains.ploeg_gap": 0.3, "gains.ploeg_speed": 0.3,
     },
@@ -42,6 +42,7 @@ BASES = [
     ),
     ("speed_wave", {**ROAD, "controller": {"kind": "safe_mpc", "time_gap": 1.1}}),
     ("speed_wave", {**ROAD, "controller": {"kind": "own_control:Follow"}}),
+    ("speed_wave", {**ROAD, "controller": {"kind": "ploeg", "shield": True}}),
     pytest.param("paper", {"duration": 2}, marks=pytest.mark.slow),
     pytest.param("formation", {"duration": 1}, marks=pytest.mark.slow),
 ]
@@ -65,6 +66,8 @@ def test_the_keys_that_draw_a_warning_change_nothing(name, keys):
     }
     refused = ("sensors.",) * (name != "speed_wave") + ("leader.notice",) * (name == "formation")
     changes = {key: value for key, value in changes.items() if not key.startswith(refused)}
+    if name != "speed_wave":
+        del changes["controller.hear_leader"]  # The road's keys are refused there.
     assert len(changes) > 10 and idle(name, keys | changes).keys() == changes.keys()
     plain, changed = simulate(name, keys), simulate(name, keys | changes)
     assert (inputs_of(plain[0]) == inputs_of(changed[0])).all()
@@ -88,8 +91,8 @@ def test_a_plug_in_is_told_that_nothing_keeps_min_gap_for_it(tmp_path):
     keys = "controller={kind: 'own_control:Follow', min_gap: 3, range_sensor: true}"
     result = called(tmp_path, "check", "speed_wave", "--set", keys)
     assert result.stderr.splitlines() == [
-        "warning: controller.min_gap: has no effect, since only tube_mpc and safe_mpc use it "
-        "(unless your plug-in reads it from the scenario)"
+        "warning: controller.min_gap: has no effect, since only tube_mpc, safe_mpc and "
+        "controller.shield use it (unless your plug-in reads it from the scenario)"
     ]
 
 

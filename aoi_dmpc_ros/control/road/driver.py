@@ -99,7 +99,7 @@ class Driver(Controller):
         if not shield.lookout.predecessor:
             return room
         rooms = [shield.room_to_cruise([envelope]) for envelope in shield.lookout.predecessor]
-        if forecast is not None and forecast.lasting:
+        if self._settings.trusts_radio and forecast is not None and forecast.lasting:
             silence = max(forecast.lasting[0].link - forecast.age, 0) * self._settings.period
             rooms[0] -= silence * self._own.state[1]
         return min(room, max(rooms))

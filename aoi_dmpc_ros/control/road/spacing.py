@@ -255,6 +255,8 @@ class GapSizer:
         """Return the gap that lets the vehicle cruise through these ages."""
         pair = self._pair
         least = self._settings.least_age
+        if self._is_seen and not self._settings.trusts_radio:
+            return by_sensor
         alone = safe_gap(pair, speed, ages.link)
         if by_sensor <= alone:  # The gaps ahead are the sensor's too, and lay up little room.
             return by_sensor

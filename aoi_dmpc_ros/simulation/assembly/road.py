@@ -18,8 +18,8 @@ from aoi_dmpc_ros.vehicle.goals import Profile
 from aoi_dmpc_ros.vehicle.road import RoadVehicle
 
 
-def road_settings(scenario: Scenario, realtime: bool = False) -> Settings:
-    """Return what every vehicle of the platoon is set to."""
+def road_settings(scenario: Scenario, number: int, *, realtime: bool = False) -> Settings:
+    """Return what a vehicle of the platoon is set to."""
     controller = scenario.controller
     errors = error_bounds(scenario)
     model = errors.model
@@ -38,7 +38,8 @@ def road_settings(scenario: Scenario, realtime: bool = False) -> Settings:
         least_age=1 + first_step(scenario.network.delay, scenario.step),
         exact_inputs=not realtime,
         promised_brake=controller.promised_brake or 0.0,
-        range_sensor=controller.range_sensor or scenario.has_strangers,
+        range_sensor=scenario.has_range_sensor(number),
+        trusts_radio=controller.trust_radio,
         sensor_delay=first_step(scenario.sensors.delay, scenario.step),
         max_range=scenario.sensors.max_range or math.inf,
         stranger_brake=controller.stranger_brake if scenario.has_strangers else None,
@@ -77,7 +78,7 @@ def road_vehicle(
     route = build_route(scenario)
     return RoadVehicle(
         body=believed[number - 1],
-        settings=road_settings(scenario, realtime),
+        settings=road_settings(scenario, number, realtime=realtime),
         neighbours={
             name: Neighbour(believed[name - 1], starts[name - 1], _promised_steps(scenario, name))
             for name in scenario.neighbours(number)

@@ -15,7 +15,7 @@ from aoi_dmpc_ros.simulation.assembly.world import build_profile
 from aoi_dmpc_ros.vehicle.computer import Vehicle
 from aoi_dmpc_ros.vehicle.goals import Profile
 from aoi_dmpc_ros.vehicle.plugged_in import PluggedIn
-from aoi_dmpc_ros.vehicle.road import road_controller
+from aoi_dmpc_ros.vehicle.road import behind_shield, road_controller
 from aoi_dmpc_ros.vehicle.screening import Screen, Sender
 
 _LATEST = 1.0
@@ -30,15 +30,21 @@ def has_plugin(scenario: Scenario, number: int) -> bool:
 def _controller(
     scenario: Scenario, number: int, profile: Profile | None, *, realtime: bool
 ) -> Controller:
+    controller: Controller
     if has_plugin(scenario, number):
         limits = linear_model(scenario, number).inputs
         plugin: Any = load_plugin("controller.kind", scenario.kind(number), Controller)
-        return PluggedIn(plugin(scenario, number), number, limits)
-    if scenario.subsystems or scenario.controller.kind == "tube_mpc":
+        controller = PluggedIn(plugin(scenario, number), number, limits)
+    elif scenario.subsystems or scenario.controller.kind == "tube_mpc":
         return build_tube_controller(scenario, number, profile)
-    if number > 1 and scenario.kind(number) in BASELINES:
-        return build_baseline(scenario, number)
-    return road_controller(road_vehicle(scenario, number, profile, realtime=realtime))
+    elif number > 1 and scenario.kind(number) in BASELINES:
+        controller = build_baseline(scenario, number)
+    else:
+        return road_controller(road_vehicle(scenario, number, profile, realtime=realtime))
+    if not scenario.is_shielded(number):
+        return controller
+    own = road_vehicle(scenario, number, profile, realtime=realtime)
+    return behind_shield(own, controller, advised=has_plugin(scenario, number))
 
 
 def build_vehicle(scenario: Scenario, number: int, *, realtime: bool = False) -> Vehicle:

@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from aoi_dmpc_ros.control.road.baselines import BASELINES
 from aoi_dmpc_ros.dead_time import steps_queued
 from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.motion import Body, Errors, State
@@ -120,7 +119,6 @@ def _dynamics(scenario: Scenario) -> Dynamics:
 
 def _sensors(scenario: Scenario) -> Sensors:
     given = scenario.sensors
-    all_sense = scenario.controller.range_sensor or scenario.has_strangers
     jumps = [
         Jump(
             step=first_step(one.at, scenario.step),
@@ -131,7 +129,7 @@ def _sensors(scenario: Scenario) -> Sensors:
     ]
     return Sensors(
         Errors(**given.noise),
-        [all_sense or scenario.kind(n) in BASELINES for n in range(1, scenario.count + 1)],
+        [scenario.has_range_sensor(n) for n in range(1, scenario.count + 1)],
         seed=scenario.seed,
         delay=first_step(given.delay, scenario.step),
         max_range=given.max_range or math.inf,

@@ -8,10 +8,12 @@ from aoi_dmpc_ros.scenario.load import load_scenario
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import Forecast, Measurement, Packet, Plan
 from aoi_dmpc_ros.simulation.loop import Loop
+from aoi_dmpc_ros.stepping import Observation, Simulation
 
 __all__ = [
-    "Controller", "Forecast", "InputError", "Measurement", "Packet", "Plan", "PlatoonError",
-    "Result", "Scenario", "Scheduler", "SlotProblem", "load_scenario", "run",
+    "Controller", "Forecast", "InputError", "Measurement", "Observation", "Packet", "Plan",
+    "PlatoonError", "Result", "Scenario", "Scheduler", "Simulation", "SlotProblem",
+    "load_scenario", "run",
 ]  # fmt: skip
 
 

@@ -156,6 +156,12 @@ class SumoStrangers:
                 self._collisions.add(pair)
         self._look(states)
 
+    def close(self) -> None:
+        """End SUMO, unless another run has taken it over."""
+        if SumoStrangers._newest is self:
+            SumoStrangers._newest = None
+            self._sumo.close()
+
     def sidestep(self, side: int, states: Sequence[State]) -> bool:
         """Move the platoon a lane to the left (1) or right (-1) if there is room; return whether."""
         old = self._route

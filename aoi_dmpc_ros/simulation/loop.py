@@ -1,11 +1,13 @@
 """The closed loop in one process."""
 
 import gc
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from aoi_dmpc_ros.control.interface import Controller
+from aoi_dmpc_ros.plant.sumo import SumoStrangers
 from aoi_dmpc_ros.process import doing
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import Command, LinkReport, Schedule, Truth
@@ -58,7 +60,8 @@ def _collected_seldom(objects: int) -> Iterator[None]:
 class Loop:
     """The parts that the nodes run, stepped in order. Building it checks the scenario."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, given: Mapping[int, Controller] | None = None) -> None:
+        """Put the controllers that are ``given``, by vehicle, in place of the scenario's."""
         require_tractable(scenario)
         self.steps = step_count(scenario)
         self.plant = build_plant(scenario)
@@ -66,7 +69,10 @@ class Loop:
         self.channel = build_channel(scenario)
         self.network = build_network_controller(scenario)
         self.schedule = self.network.step(self.channel.report, fleet_report(self.plant.truth))
-        self.vehicles = [build_vehicle(scenario, number) for number in range(1, scenario.count + 1)]
+        self.vehicles = [
+            build_vehicle(scenario, number, given=(given or {}).get(number))
+            for number in range(1, scenario.count + 1)
+        ]
         require_safe_start(scenario, self.vehicles, self.plant.measurements, self.schedule)
 
     def step(self) -> Step:
@@ -90,6 +96,11 @@ class Loop:
         self.schedule = self.network.step(self.channel.report, fleet_report(self.plant.truth))
         radio = Radio(schedule, report, self.channel.medium.load)
         return Step(before, applied, self.plant.truth, len(packets), radio)
+
+    def close(self) -> None:
+        """End SUMO, which would stay loaded. ns-3 ends when the loop is dropped."""
+        if isinstance(strangers := getattr(self.plant, "strangers", None), SumoStrangers):
+            strangers.close()
 
     def __iter__(self) -> Iterator[Step]:
         """Yield the steps that remain."""

@@ -11,10 +11,10 @@ from aoi_dmpc_ros.control.tube.polytope import Polytope
 from aoi_dmpc_ros.errors import PlatoonError
 from aoi_dmpc_ros.signals import Forecast, Measurement, Packet, Plan, PromisedPath
 
-Record = TypeVar("Record", Forecast, Measurement, Packet)
+Record = TypeVar("Record", Forecast, Measurement, Packet, Plan)
 
 
-def _copy(record: Record) -> Record:
+def copy_of(record: Record) -> Record:
     """Return a copy to change at will, as on the nodes. The original may serve others, or again."""
     values: list[Any] = [
         one.copy() if isinstance(one, np.ndarray) else one for one in vars(record).values()
@@ -23,7 +23,33 @@ def _copy(record: Record) -> Record:
 
 
 def _copies(forecasts: Mapping[int, Forecast]) -> dict[int, Forecast]:
-    return {name: _copy(one) for name, one in forecasts.items()}
+    return {name: copy_of(one) for name, one in forecasts.items()}
+
+
+def checked(plan: Plan, limits: Polytope, who: str) -> Plan:
+    """Return a plan with its inputs as an array and its numbers as Python's, or blame ``who``."""
+    inputs = np.asarray(plan.inputs, float)
+    is_shaped = inputs.ndim == 2 and len(inputs) and inputs.shape[1] == limits.dimension
+    if not (
+        is_shaped
+        and np.isfinite(inputs).all()
+        and (limits.rows @ inputs[0] <= limits.bounds + 1e-9).all()
+    ):
+        raise PlatoonError(
+            f"{who} must plan finite inputs of shape (steps, {limits.dimension}), "
+            f"the first within its limits; got {inputs.tolist()}"
+        )
+    path = plan.promised_path
+    return replace(
+        plan,
+        inputs=inputs,
+        status=plan.status if isinstance(plan.status, str) else str(plan.status),
+        clear=bool(plan.clear),
+        promised_path=None if path is None else PromisedPath(*map(float, path)),
+        drift=float(plan.drift or 0.0),
+        planned_age=None if plan.planned_age is None else int(plan.planned_age),
+        breach=None,
+    )
 
 
 class PluggedIn(Controller):
@@ -36,38 +62,16 @@ class PluggedIn(Controller):
 
     def receive(self, packet: Packet) -> None:
         """Pass a packet on."""
-        self._controller.receive(_copy(packet))
+        self._controller.receive(copy_of(packet))
 
     def unsafe_start(
         self, measurement: Measurement, forecasts: Mapping[int, Forecast]
     ) -> str | None:
         """Return the controller's own verdict."""
-        return self._controller.unsafe_start(_copy(measurement), _copies(forecasts))
+        return self._controller.unsafe_start(copy_of(measurement), _copies(forecasts))
 
     def plan(self, measurement: Measurement, forecasts: Mapping[int, Forecast]) -> Plan:
-        """Return the controller's plan, with its inputs as an array and its numbers as Python's."""
-        plan = self._controller.plan(_copy(measurement), _copies(forecasts))
-        inputs = np.asarray(plan.inputs, float)
-        limits = self._limits
-        is_shaped = inputs.ndim == 2 and len(inputs) and inputs.shape[1] == limits.dimension
-        if not (
-            is_shaped
-            and np.isfinite(inputs).all()
-            and (limits.rows @ inputs[0] <= limits.bounds + 1e-9).all()
-        ):
-            raise PlatoonError(
-                f"controller.kind: at step {measurement.step}, vehicle {self._number} must plan "
-                f"finite inputs of shape (steps, {limits.dimension}), the first within its limits; "
-                f"got {inputs.tolist()}"
-            )
-        path = plan.promised_path
-        return replace(
-            plan,
-            inputs=inputs,
-            status=plan.status if isinstance(plan.status, str) else str(plan.status),
-            clear=bool(plan.clear),
-            promised_path=None if path is None else PromisedPath(*map(float, path)),
-            drift=float(plan.drift or 0.0),
-            planned_age=None if plan.planned_age is None else int(plan.planned_age),
-            breach=None,
-        )
+        """Return the controller's plan, once it is checked."""
+        plan = self._controller.plan(copy_of(measurement), _copies(forecasts))
+        who = f"controller.kind: at step {measurement.step}, vehicle {self._number}"
+        return checked(plan, self._limits, who)

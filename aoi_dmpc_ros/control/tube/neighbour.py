@@ -34,7 +34,8 @@ class Neighbour:
         A, B = self.model.A, self.model.B
         self._estimate = A.dot(packet.state[: len(A)]) + B.dot(packet.plan[0])
         self._plan = packet.plan[1:]
-        self._promise = packet.promise[1:]
+        facets = len(self.model.inputs.bounds)
+        self._promise = packet.promise[1:].reshape(-1, facets)  # One that is absent has no columns.
 
     def state(self, step: int) -> Array:
         """Return the neighbour's state at ``step`` if it kept to its plan, by the dynamics (7).

@@ -47,14 +47,29 @@ def _controller(
     return behind_shield(own, controller, advised=has_plugin(scenario, number))
 
 
-def build_vehicle(scenario: Scenario, number: int, *, realtime: bool = False) -> Vehicle:
-    """Return the vehicle with this number, from 1."""
+def _in_its_place(scenario: Scenario, number: int, controller: Controller) -> Controller:
+    """Return a given controller, behind the shield if the vehicle's own would be."""
+    if scenario.subsystems or scenario.controller.kind == "tube_mpc":
+        return controller
+    own = road_vehicle(scenario, number, None, realtime=False)
+    is_shielded = own.is_shielded if number == 1 else scenario.is_shielded(number)
+    return behind_shield(own, controller, advised=True) if is_shielded else controller
+
+
+def build_vehicle(
+    scenario: Scenario, number: int, *, realtime: bool = False, given: Controller | None = None
+) -> Vehicle:
+    """Return the vehicle with this number, from 1. A ``given`` controller replaces its own."""
     doing(f"building the controller of number {number} of {scenario.count}")
     may_lead = scenario.vehicles and (number == 1 or number in scenario.heads)
     profile = build_profile(scenario) if may_lead else None
+    if given is None:
+        controller = _controller(scenario, number, profile, realtime=realtime)
+    else:
+        controller = _in_its_place(scenario, number, given)
     return Vehicle(
         number,
-        _controller(scenario, number, profile, realtime=realtime),
+        controller,
         profile,
         senders=scenario.senders(number),
         neighbours=scenario.neighbours(number),

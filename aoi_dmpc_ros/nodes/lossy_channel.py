@@ -26,7 +26,7 @@ class LossyChannelNode(PlatoonNode):
         self._packets: dict[int, dict[int, msg.Packet]] = {}
         self._reported = -1
         self._send_report = self.sender(msg.LinkReport, "links")
-        if self.scenario.network.ns3:
+        if self.scenario.network.has_stations:
             self._load = self.create_publisher(Float64, "channel_load", LATCHED)
         self._deliver = {
             receiver: self.sender(msg.Packet, f"{vehicle_name(receiver)}/received")

@@ -36,7 +36,7 @@ class RadioListener:
         self._load_source = None
         for key, (kind, topic) in self._topics.items():
             node.listen(kind, topic, partial(self._on_message, key), LATCHED)
-        if node.scenario.network.ns3:
+        if node.scenario.network.has_stations:
             self._load_source = node.create_subscription(
                 Float64, "channel_load", self._on_load, LATCHED
             )

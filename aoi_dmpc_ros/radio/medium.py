@@ -1,7 +1,7 @@
-"""What decides the fate of a broadcast: a chain or a log here, and ns-3 in ``ns3/``."""
+"""What decides the fate of a broadcast: a chain or a log here, and a radio in each subfolder."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from aoi_dmpc_ros.links.model import Links
 from aoi_dmpc_ros.signals import Array, BoolArray, IntArray, Link, Truth
 
-LOSS, CHAIN, OFFSET, JITTER = range(4)
+LOSS, CHAIN, OFFSET, JITTER, SIDELINK = range(5)
 """The purposes of random numbers. Each has streams of its own."""
 _BLOCK = 256
 """Numbers are drawn for this many steps at once, which saves calls and changes none of them."""
@@ -30,7 +30,8 @@ class Slot(NamedTuple):
     """One slot's broadcasts. The arrays have an entry per link."""
 
     step: int
-    senders: Collection[int]
+    packets: Mapping[int, object]
+    """By sender."""
     truth: Truth
     sent: BoolArray
     draws: Array

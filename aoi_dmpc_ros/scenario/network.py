@@ -25,6 +25,8 @@ from aoi_dmpc_ros.scenario.speed_trace import Cell
 from aoi_dmpc_ros.signals import Link
 
 MAX_NETWORK_HORIZON = 1000
+SIDELINK_STEPS = (0.02, 0.05, 0.1)
+"""In s. The reservation intervals up to 0.1 s that both standards allow."""
 
 
 def _sums_to_one(row: list[float]) -> list[float]:
@@ -167,6 +169,32 @@ class Ns3(Section):
         return self
 
 
+class SidelinkBackground(Section):
+    """Other stations on the sidelink. Each sends once a step, and picks its own resources."""
+
+    per_km: float = Field(0.0, ge=0.0, le=1000.0, description="Stations per km, over all lanes.")
+    bytes: int = Field(300, ge=1, le=760, description="Size of their packets, with all headers.")
+
+
+class Sidelink(Section):
+    """LTE-V2X or NR-V2X. The reservation interval is `step`, which must be 0.02, 0.05 or 0.1 s."""
+
+    standard: Literal["lte", "nr"] = Field("nr", description="LTE in 10 MHz, or NR in 20 MHz.")
+    resources: Literal["own", "granted"] = Field(
+        "own",
+        description="Each vehicle picks its `own` by sensing, or they are "
+        "[`granted`](../guides/sidelink.md#granted-resources) by the network controller.",
+    )
+    keep: float = Field(
+        0.0, ge=0.0, le=0.8, description="Chance of keeping a picked resource when its time is up."
+    )
+    power_dbm: float = Field(23.0, ge=-30.0, le=45.0, description="Transmit power of all, dBm.")
+    leakage: bool = Field(True, description="Whether a packet leaks into the other subchannels.")
+    background: SidelinkBackground = Field(
+        SidelinkBackground(), description="Traffic that shares the channel."
+    )
+
+
 class Network(Section):
     """The radio and its controller. Links are ordered by receiver, then by sender."""
 
@@ -209,10 +237,14 @@ class Network(Section):
     ns3: Ns3 | None = Field(
         None, description="In place of `link`: [802.11p in ns-3](../guides/radio.md)."
     )
+    sidelink: Sidelink | None = Field(
+        None, description="Or [the cellular sidelink](../guides/sidelink.md)."
+    )
     learn: bool = Field(
         False,
         description="Keep `link` from the network controller, which then "
-        "[learns](../theory/network.md#learning) each link. With `ns3` or a log it always does.",
+        "[learns](../theory/network.md#learning) each link. "
+        "With `ns3`, `sidelink` or a log it always does.",
     )
     write_deliveries: bool = Field(
         False,
@@ -251,9 +283,22 @@ class Network(Section):
 
     @model_validator(mode="after")
     def _one_radio(self) -> "Network":
-        if self.ns3 is not None and self.link != LinkModel():
-            raise KeyProblem("ns3", "replaces network.link; remove that, or set it to {}")
+        if self.ns3 is not None and self.sidelink is not None:
+            raise KeyProblem("sidelink", "conflicts with network.ns3; set one of them to null")
+        if self.has_stations and self.link != LinkModel():
+            key = "ns3" if self.ns3 else "sidelink"
+            raise KeyProblem(key, "replaces network.link; remove that, or set it to {}")
         return self
+
+    @property
+    def has_stations(self) -> bool:
+        """Whether the radio is simulated station by station, and so knows the channel's load."""
+        return self.ns3 is not None or self.sidelink is not None
+
+    @property
+    def is_learned(self) -> bool:
+        """Whether the network controller is told no model of the links."""
+        return self.learn or self.has_stations or self.link.log is not None
 
     def require_fit(self, links: tuple[Link, ...]) -> None:
         """Refuse keys that do not suit these links."""

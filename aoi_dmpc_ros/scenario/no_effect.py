@@ -194,13 +194,18 @@ RULES = (
     ),
     Rule(
         "network.learn",
-        lambda s: bool(s.network.link.log or s.network.ns3),
-        "the links are always learned with a log or network.ns3",
+        lambda s: bool(s.network.link.log or s.network.has_stations),
+        "the links are always learned with a log, network.ns3 or network.sidelink",
     ),
     Rule(
         "network.ns3.background.beacons_hz",
         lambda s: s.network.ns3 is not None and not s.network.ns3.background.per_km,
         "network.ns3.background.per_km is 0",
+    ),
+    Rule(
+        "network.sidelink.background.bytes",
+        lambda s: s.network.sidelink is not None and not s.network.sidelink.background.per_km,
+        "network.sidelink.background.per_km is 0",
     ),
     Rule(
         "network.link.observable",

@@ -24,7 +24,7 @@ from aoi_dmpc_ros.scenario.fields import (
 )
 from aoi_dmpc_ros.scenario.further_links import for_all_links
 from aoi_dmpc_ros.scenario.leader import Leader
-from aoi_dmpc_ros.scenario.network import Network
+from aoi_dmpc_ros.scenario.network import SIDELINK_STEPS, Network
 from aoi_dmpc_ros.scenario.road import Dynamics, Manoeuvre, Sensors, lineups
 from aoi_dmpc_ros.scenario.subsystems import Subsystem, require_consistent
 from aoi_dmpc_ros.scenario.traffic import CutIn, Traffic
@@ -102,6 +102,8 @@ class Scenario(Section):
             self._require_linear_platoon()
         else:
             self._require_road_platoon()
+        if self.network.sidelink is not None and self.step not in SIDELINK_STEPS:
+            raise KeyProblem("step", "must be 0.02, 0.05 or 0.1 with network.sidelink")
         for key in ("mass", "drag_area", "rolling") if self.energy else ():
             require_count(f"energy.{key}", getattr(self.energy, key), self.count, "vehicle")
         for listed in (_ordered(self._basic, self._replies), _ordered(self._basic)):
@@ -137,6 +139,7 @@ class Scenario(Section):
             controller__terminal=controller.terminal != "invariant",
             controller__terminal_gain=controller.terminal_gain,
             network__ns3=self.network.ns3,
+            network__sidelink=self.network.sidelink,
             network__link__by_distance=self.network.link.by_distance,
             network__outages=any(outage.stretch for outage in self.network.outages),
         )

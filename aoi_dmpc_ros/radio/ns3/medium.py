@@ -34,8 +34,8 @@ class Ns3Medium(Medium):
         along = np.array([state[0] for state in slot.truth.states[: self._engine.watched]])
         ours = np.column_stack([along, np.zeros(len(along))])
         others = self._background.places((along.min() + along.max()) / 2.0)
-        offsets = np.linspace(0.0, self._slot_seconds, len(slot.senders), endpoint=False)
-        turns = np.column_stack([np.array(sorted(slot.senders)) - 1, offsets])
+        offsets = np.linspace(0.0, self._slot_seconds, len(slot.packets), endpoint=False)
+        turns = np.column_stack([np.array(sorted(slot.packets)) - 1, offsets])
         beacons = self._background.beacons(self._slot_seconds) + np.array([len(ours), 0.0])
         receptions, self.load = self._engine.run(
             self._slot_seconds, np.vstack([ours, others]), np.vstack([turns, beacons])

@@ -18,6 +18,7 @@ from aoi_dmpc_ros.scenario.fields import MAX_STEPS, first_step, spread
 from aoi_dmpc_ros.scenario.network import MAX_NETWORK_HORIZON, Ns3
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import BoolArray, Link
+from aoi_dmpc_ros.simulation.assembly.sidelink import build_sidelink
 
 _REMEMBERED_PACKETS = 2000
 _SAME_RATE = 0.02
@@ -74,7 +75,7 @@ def build_links(scenario: Scenario) -> Links:
         _limited("period", period),
         _reach(scenario),
     )
-    if log is None and network.ns3 is None and not network.learn:
+    if not network.is_learned:
         return links
     memory = _REMEMBERED_PACKETS * period
     if log is not None:
@@ -102,6 +103,8 @@ def build_medium(scenario: Scenario, links: Links) -> Medium:
     network = scenario.network
     if network.ns3 is not None:
         return _ns3(scenario, network.ns3)
+    if network.sidelink is not None:
+        return build_sidelink(scenario, network.sidelink)
     if network.link.log is not None:
         return Replay(_replayed(scenario, network.link.log)[0], links.pairs, scenario.seed)
     return Chains(links, scenario.seed)

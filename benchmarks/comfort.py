@@ -11,15 +11,16 @@ CASES = [
     ("Noisy speeds", "speed_noise_jerk", {}, 25.0),
     ("A grade", "restless_uphill", {}, 22.0),
     ("Forty cars, no range sensor", "default_risk_brakes", {}, 25.0),
+    ("The same, from 200 to 300 s", "default_risk_brakes", {"settle": 200, "duration": 300}, 25.0),
     ("Promises and noise", "promises_noise_gaps", {"leader": {}}, 25.0),
     ("The same, driving briskly", "promises_noise_gaps", {}, 25.0),
 ]
 
 
 def ride(name, keys):
-    """Return the mean gap in m from ``SETTLE`` on, and a table's cells."""
+    """Return the mean gap in m, by default from ``SETTLE`` on, and a table's cells."""
     wanted = "settled_mean_gap", "settled_rms_accel", "settled_rms_jerk", "settled_peak_brake"
-    gaps, accels, jerks, brakes = each_seed(name, keys | {"settle": SETTLE}, SEEDS, *wanted)
+    gaps, accels, jerks, brakes = each_seed(name, {"settle": SETTLE} | keys, SEEDS, *wanted)
     figures = Cruise(gaps.mean(), np.mean(accels**2) ** 0.5, np.mean(jerks**2) ** 0.5)
     print(name, keys, figures, flush=True)
     return float(figures.gap), [*figures.cells, f"{abs(brakes.max()):.2f} m/s²"]

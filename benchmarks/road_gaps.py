@@ -91,17 +91,21 @@ def safest(choices):
 def contenders():
     """Yield the name and the keys of each controller in the emergency stop."""
     yield "`safe_mpc`", {}
+    yield "with `trust_radio: false`", {"controller.trust_radio": False}
     yield "`acc`", {"controller": {"kind": "acc"}}
     for at_our_gap in (PATH, PLOEG):
         kind = at_our_gap["kind"]
         yield f"`{kind}`", {"controller": {"kind": kind}}
-        yield "at our gap", {"controller": at_our_gap}
+        yield "with the shield", {"controller": {"kind": kind, "shield": True}}
+        yield f"`{kind}` at our gap", {"controller": at_our_gap}
         timed = [at_our_gap | {"radio_timeout": timeout} for timeout in TIMEOUTS]
         best = safest(timed)
-        yield f"and a timeout of {best['radio_timeout']} s", {"controller": best}
+        yield "with the shield", {"controller": at_our_gap | {"shield": True}}
+        yield f"with a timeout of {best['radio_timeout']} s", {"controller": best}
+        yield "with both", {"controller": best | {"shield": True}}
         best = safest([one | {"gains": gains} for one in timed for gains in GAINS[kind]])
         gains = ", ".join(f"`{SYMBOLS[key]}` = {value}" for key, value in best["gains"].items())
-        yield f"tuned: {best['radio_timeout']} s, {gains}", {"controller": best}
+        yield f"with no shield, tuned: {best['radio_timeout']} s, {gains}", {"controller": best}
 
 
 def stop_row(name, keys):

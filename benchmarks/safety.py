@@ -6,24 +6,32 @@ import numpy as np
 import plan_audit
 import promise_audit
 from common import on_all_cores, table
-from safety_trials import drives_on, trial
+from safety_trials import drives_on, mixed_trial, trial
 
-RUNS, RECOVERIES = 400, 100
+RUNS, RECOVERIES, OTHER_RUNS = 400, 100, 150
+OTHERS = {
+    "`path`": {"kind": "path"},
+    "`ploeg`": {"kind": "ploeg"},
+    "Random commands": {"kind": "wild_policies:Random"},
+    "Forged packets": {"trust_radio": False},
+}
 
 
 def _trial(seed, kind):
+    if kind in OTHERS:
+        return mixed_trial(seed, **OTHERS[kind])
     has_strangers = kind == "Among strangers" or (kind == "With dead time" and seed % 2 == 1)
     return trial(seed, strangers=has_strangers, dead_time=kind == "With dead time")
 
 
-def _column(kind):
-    outcomes = on_all_cores(_trial, [(seed, kind) for seed in range(RUNS)])
+def _column(kind, runs):
+    outcomes = on_all_cores(_trial, [(seed, kind) for seed in range(runs)])
     gaps, leads, plans = np.array([(one.gap, one.promise, one.plan) for one in outcomes]).T
     counts = sum((one.counts for one in outcomes), Counter())
     failed = (gaps < 0.0, leads < -promise_audit.TOLERANCE, plans < -plan_audit.TOLERANCE)
     print(f"{kind}; seeds that failed:", *map(np.flatnonzero, failed))
     return {
-        "Runs": f"{RUNS:,}",
+        "Runs": f"{runs:,}",
         "Runs with a gap to a predecessor below `min_gap`": failed[0].sum(),
         "Runs that came within 1 cm of that": f"{100 * (gaps < 0.01).mean():.0f} %",
         "Least margin": f"{gaps.min() * 1e6:.1f} µm",
@@ -39,11 +47,16 @@ def _column(kind):
     }
 
 
+def _rows(kinds, runs):
+    columns = [_column(kind, runs) for kind in kinds]
+    return [(name, *(column[name] for column in columns)) for name in columns[0]]
+
+
 def main():
     """Print the violations, and how hard the runs pressed."""
+    table("safety.others", ("", *OTHERS), _rows(OTHERS, OTHER_RUNS))
     kinds = "Alone", "Among strangers", "With dead time"
-    columns = [_column(kind) for kind in kinds]
-    rows = [(name, *(column[name] for column in columns)) for name in columns[0]]
+    rows = _rows(kinds, RUNS)
     going = on_all_cores(drives_on, [(seed,) for seed in range(RECOVERIES)])
     stalled = f"{RECOVERIES - sum(going)} of {RECOVERIES}"
     rows.append(("Further runs that did not drive on after the disturbance", stalled, "", ""))

@@ -142,11 +142,23 @@ class Backup:
         brake = self._settings.promised_brake
         return PromisedPath(position, speed, accel, first, brake, gentle_steps)
 
-    def reserve(self) -> float:
-        """Return the gentle steps that would use up ``SPARE_GAP``. They are not promised."""
-        share = 1.0 - self._settings.promised_brake / self._body.max_brake
-        way = share * self._settings.period * self._own.low[1]
-        return SPARE_GAP / max(way, 1e-9)
+    def less_reserve(self, gentle_steps: float) -> float:
+        """Return fewer gentle steps, which leave ``SPARE_GAP`` and the room that noise may take away.
+
+        A vehicle that promised that room would be bound to its backup after each lucky reading.
+        """
+        body = self._body
+        settings = self._settings
+        errors = settings.errors
+        gentle = settings.promised_brake
+        speed = self._own.low[1]
+        braking_time = speed / body.max_brake + body.lag
+        noise = 2.0 * (errors.position + (errors.speed + body.lag * errors.accel) * braking_time)
+        # Braking fully from a higher speed on shortens the way by the difference of its square.
+        way_per_square = (1.0 / gentle - 1.0 / body.max_brake) / 2.0
+        left = max(speed - gentle * gentle_steps * settings.period, 0.0)
+        sooner = math.sqrt(left**2 + (SPARE_GAP + noise) / way_per_square)
+        return (speed - sooner) / (gentle * settings.period)
 
     def _search(
         self, wish: float, longest: float, vehicles: list[Envelopes], coming: list[Envelopes]

@@ -193,7 +193,7 @@ class Shield:
             first = min(first, due)
             gentle_steps = min(gentle_steps, rest)
         if keeps_reserve:
-            gentle_steps -= self._backup.reserve()
+            gentle_steps = self._backup.less_reserve(gentle_steps)
         measurement = self._measurement
         is_first = self._is_leader or measurement.leads
         if not (is_first or measurement.ahead or measurement.next_ahead):  # It is out of the lane.

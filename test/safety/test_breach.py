@@ -88,6 +88,20 @@ def test_whole_steps_of_dead_time_and_no_lag_raise_nothing(dead_time):
     assert metrics["outside_bounds"] == 0
 
 
+def test_once_the_sensor_has_contradicted_the_radio_no_packet_gives_room():
+    """At 9 m, a packet would let the vehicle cruise even under the widened bounds. This sensor does not."""
+    assert drive(gap=9.0, delay=5)[0][-1].inputs[0, 0] == 0.0
+    plans, errors = drive(gap=9.0, delay=5, theirs=0.5, since=0)
+    assert [breach[:2] for breach in breaches(plans)] == [(5, "range")]
+    assert errors.position < 1.0
+    assert plans[-1].inputs[0, 0] < 0.0
+
+
+@pytest.mark.slow
+def test_positions_that_drift_apart_do_not_cost_the_gap():
+    assert trial("All positions drift by up to 2 m", seed=2, waves=False).least_gap >= 1.0
+
+
 @pytest.mark.slow
 def test_in_a_platoon_a_jump_is_noticed_at_once_and_the_gap_outlasts_a_stop():
     outcome = trial("Vehicle 2's position jumps 5 m back", seed=0, waves=False)

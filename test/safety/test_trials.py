@@ -9,7 +9,7 @@ import pytest
 import yaml
 from helpers import SCENARIOS
 from promise_audit import TOLERANCE
-from safety_trials import drives_on, judged, trial
+from safety_trials import drives_on, judged, mixed_trial, trial
 
 from aoi_dmpc_ros.safety import backup, ranging
 from aoi_dmpc_ros.safety.lookout import Lookout
@@ -63,21 +63,13 @@ def require_safe(outcomes):
     assert min(one.gap for one in outcomes) < 0.05, "the trials no longer press against the gap"
 
 
-def mixed_trials(count, **kind):
-    """Every other trial has strangers, and every third dead time."""
-    return [
-        trial(seed, False, strangers=seed % 2 == 1, dead_time=seed % 3 == 2, **kind)
-        for seed in range(count)
-    ]
-
-
 @pytest.mark.parametrize("kind", ["path", "ploeg", "wild_policies:Random"])
 def test_any_controller_behind_the_shield_keeps_min_gap(kind):
-    require_safe(mixed_trials(9, kind=kind))
+    require_safe([mixed_trial(seed, kind=kind) for seed in range(6)])
 
 
 def test_without_trust_no_forged_packet_brings_a_vehicle_below_min_gap():
-    require_safe(mixed_trials(12, trust_radio=False))
+    require_safe([mixed_trial(seed, trust_radio=False) for seed in range(12)])
 
 
 def test_a_quick_actuator_that_stops_within_a_substep_of_the_nonlinear_plant():

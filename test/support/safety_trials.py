@@ -254,6 +254,11 @@ def trial(
         return _outcome(rng, data, plain, lies)
 
 
+def mixed_trial(seed, **kind):
+    """Make a trial of which every other has strangers, and every third dead time."""
+    return trial(seed, False, strangers=seed % 2 == 1, dead_time=seed % 3 == 2, **kind)
+
+
 def judged(data):
     """Return the outcome of a given scenario."""
     return _outcome(None, data, plain=True, lies=False)

@@ -32,6 +32,8 @@ class Aiming:
         self.is_in_place = False
         """Whether the next predecessor could be followed from here with no hard braking."""
         self.planned_age: int | None = None
+        self.is_late = False
+        """Whether the predecessor's data has just become older than that."""
 
     def hear(self, packet: Packet) -> None:
         """Take a neighbour's packet."""
@@ -54,10 +56,12 @@ class Aiming:
         position, speed, _ = own
         aim: Aim | None = None
         self.planned_age = None
+        self.is_late = False
         self.is_in_place = False
         if name := measurement.ahead:
             aim = self._others[name].aim(step, forecasts[name], in_lane=True)
             self.planned_age = self._others[name].spacing.age
+            self.is_late = self._others[name].lateness.calls_for_easing
         if measurement.ahead or math.isnan(self._cruising_speed):
             self._cruising_speed = speed
         if (name := measurement.next_ahead) and self._is_heard(name, step, forecasts[name]):

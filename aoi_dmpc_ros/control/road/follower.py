@@ -10,6 +10,7 @@ from aoi_dmpc_ros.control.interface import Controller
 from aoi_dmpc_ros.control.road import tracking
 from aoi_dmpc_ros.control.road.aiming import Aiming
 from aoi_dmpc_ros.control.road.disturbance import Disturbance
+from aoi_dmpc_ros.control.road.easing import EASING, LONGEST_RESERVE
 from aoi_dmpc_ros.control.road.estimator import OwnEstimate
 from aoi_dmpc_ros.control.road.predecessor import Aim
 from aoi_dmpc_ros.control.road.settings import CLOSE_ENOUGH, HOLD_SPEED, SPARE_TIME, Settings
@@ -101,6 +102,8 @@ class Follower(Controller):
         if has_predecessor:
             spare = SPARE_GAP + SPARE_TIME * speed
             needed = forward[0] + tracking.needed_braking(error, closing, braking_time, spare)
+        if self._aiming.is_late and self._shield.room() < LONGEST_RESERVE * speed:
+            needed = min(needed, -EASING)
         lowest = []
         highest = []
         for push in forward:

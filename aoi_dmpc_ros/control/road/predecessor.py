@@ -41,6 +41,7 @@ class Predecessor:
         self.track = Track(self.body, known.initial_state, settings, own.dead_time)
         self.spacing = Spacing(0.0, 0.0, 0.0)
         self._sizer = GapSizer(self.body, own, settings, policy, known.promised_steps)
+        self.lateness = self._sizer.lateness
         period = settings.period
         self._quicker = _response(self.body.lag, period) / _response(own.lag, period)
         self._speed = known.initial_state[1]

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Final, NamedTuple
 
 from aoi_dmpc_ros.control.age_rule import AgeRule
+from aoi_dmpc_ros.control.road.easing import Lateness
 from aoi_dmpc_ros.control.road.settings import SPARE_TIME, Settings
 from aoi_dmpc_ros.motion import Body, Path, State, least_distance
 from aoi_dmpc_ros.safety.paths import (
@@ -166,6 +167,8 @@ class GapSizer:
         """For the present forecasts, and for those that lie ahead too."""
         self._time_gap = 0.0
         self._is_seen = settings.range_sensor
+        self.lateness = Lateness(settings.period)
+        self._reserve = 0.0
 
     def _take(self, pair: Pair) -> None:
         self._pair = pair
@@ -185,6 +188,7 @@ class GapSizer:
         if policy.fixed is not None:
             return Spacing(policy.fixed, self._by_radio, 0.0)
         self._remember(step, forecast)
+        self._count_lateness(forecast.age)
         if self._is_seen != (settings.range_sensor and in_lane):
             self._is_seen = not self._is_seen
             self._sized_at = -1, -1
@@ -207,6 +211,15 @@ class GapSizer:
             now = soon._replace(time_gap=min(max(grown, now.time_gap), soon.time_gap))
         self._time_gap = now.time_gap
         return now
+
+    def _count_lateness(self, age: int) -> None:
+        planned = self._needed[0].age
+        if planned is None or self._policy.rule.mode != "forecast":
+            planned = age
+        self.lateness.add(age - planned)
+        if self._reserve != self.lateness.reserve:
+            self._reserve = self.lateness.reserve
+            self._sized_at = -1, -1
 
     def _remember(self, step: int, forecast: Forecast) -> None:
         rule = self._policy.rule
@@ -240,6 +253,7 @@ class GapSizer:
             if needed - can_wait >= gap:
                 gap = needed - can_wait
                 age = int(ages.link) if needed < by_sensor else None
+        gap = min(gap + self._reserve * speed, by_sensor)
         fresh = safe_gap(pair, speed, settings.least_age)
         standstill = self._by_sensor if gap >= by_sensor else self._by_radio
         time_gap = max((gap + SPARE_GAP - standstill) / speed, known) + SPARE_TIME

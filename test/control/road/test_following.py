@@ -31,6 +31,23 @@ def test_promises_make_short_and_calm_gaps(name, gap, rms):
     assert result.metrics["min_gap"] >= 1.0
 
 
+def test_where_data_often_runs_late_the_follower_eases_off_before_the_shield_must():
+    result = run("default_risk_brakes", vehicles__count=4, duration=200.0)
+    is_late = result.ages[1200:, 1:] > 2
+    assert is_late.sum() > 10
+    assert result.inputs[1200:, 1:, 0][is_late].max() == pytest.approx(-1.5)
+    assert result.states[1200:, 1:, 2].min() > -1.5
+    assert result.gaps[1200:, 1:].mean() <= 14.5
+
+
+def test_noise_does_not_make_promises_lengthen_the_gaps():
+    with_them, without = (
+        run("promises_noise_gaps", controller__promised_brake=brake).gaps[300:, 1:].mean()
+        for brake in (3.0, None)
+    )
+    assert with_them <= 1.05 * without
+
+
 def test_with_one_slot_only_the_first_gap_pays_for_a_round():
     gaps = run("one_slot", vehicles__count=5, duration=40.0).gaps[-1, 1:]
     assert gaps == pytest.approx(1.3 + 27.78 * (0.02 + 0.1 * np.array([4, 1, 1, 1])), abs=0.1)

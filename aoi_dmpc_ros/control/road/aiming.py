@@ -41,14 +41,14 @@ class Aiming:
 
     def sense(self, measurement: Measurement, reading: Reading) -> None:
         """Take the range sensor's reading, which shows the predecessor or something nearer."""
-        track = self._others[measurement.ahead].track
+        sighting = self._others[measurement.ahead].track.sighting
         then = measurement.step - self._settings.sensor_delay
         if reading.is_empty:
-            track.miss(then, reading.position, None)
+            sighting.miss(then, reading.position, None)
         elif measurement.stranger:
-            track.miss(then, reading.position, reading.speed)
+            sighting.miss(then, reading.position, reading.speed)
         else:
-            track.see(then, reading.position, reading.speed)
+            sighting.see(then, reading.position, reading.speed)
 
     def aim(self, measurement: Measurement, forecasts: Mapping[int, Forecast], own: State) -> Aim:
         """Return the aim behind the predecessor, or behind the next one if that is further back."""

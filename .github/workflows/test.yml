@@ -57,7 +57,7 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
       - name: Install and test
-        run: ./test.sh
+        run: ./test.sh && ./test.sh slow
       - name: Lint
         if: matrix.python == '3.12'
         run: |

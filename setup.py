@@ -37,6 +37,7 @@ TO_RUN_NODES = [
     "ros-geometry-msgs~=5.3.6",
     "ros-nav-msgs~=5.3.6",
     "ros-rosgraph-msgs~=2.0.3",
+    "ros-sensor-msgs~=5.3.6",
     "ros-std-msgs~=5.3.6",
     "ros-std-srvs~=5.3.6",
     "ros-visualization-msgs~=5.3.6",

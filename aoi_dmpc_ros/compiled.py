@@ -22,6 +22,7 @@ MODULES = (
     "plant.dynamics",
     "plant.kinematic",
     "plant.observed",
+    "reckoning",
     "control.age_rule",
     "control.qp",
     "control.shielded",

@@ -40,6 +40,10 @@ class Body:
     reverses: bool = False
     dead_time: float = 0.0
     """Seconds from a command until it begins to act."""
+    holds_for: float = 0.0
+    """If its computer falls silent, it keeps its speed or its last command for so many seconds."""
+    sudden_brake: float | None = None
+    """If given, it may brake this hard at any moment, as by an emergency button. It may be infinite."""
 
     def limit(self, command: float, speed: float, accel: float, step: float) -> float:
         """Return the command cut to the input limits, and so that the speed limit holds.

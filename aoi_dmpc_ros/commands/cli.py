@@ -78,6 +78,19 @@ def _parser() -> argparse.ArgumentParser:
     sweep.add_argument("--dask", metavar="ADDRESS", help="run on this Dask scheduler")
     sweep.add_argument("--out", metavar="DIR", help="folder for the results; a sweep in it resumes")
 
+    robots = command("robots", "drive stand-in robots round an oval, each on its own computer")
+    robots.add_argument(
+        "--params-file", metavar="FILE", help="one robot's parameters (default: the shipped ones)"
+    )
+    robots.add_argument("--count", type=positive_count, default=3, metavar="N", help="(default: 3)")
+    robots.add_argument("--duration", type=float, default=60.0, metavar="S", help="(default: 60)")
+    robots.add_argument(
+        "--loss", type=float, default=0.0, metavar="P", help="the share of packets that are lost"
+    )
+    robots.add_argument(
+        "--out", metavar="DIR", help="folder for the results (default: a new one in runs/)"
+    )
+
     fit = command("fit-link", "fit a link model to a radio log")
     fit.add_argument("log", metavar="LOG", help="delivery flags, sequence numbers or arrival times")
     fit.add_argument(

@@ -16,7 +16,8 @@ from aoi_dmpc_ros.motion import state_of
 from aoi_dmpc_ros.nodes.base import NEWEST
 from aoi_dmpc_ros.nodes.kinematic_plant import PlantNode
 from aoi_dmpc_ros.plant.interface import Plant
-from aoi_dmpc_ros.plant.observed import Observed, Reading, speed_once_acted
+from aoi_dmpc_ros.plant.observed import Observed, speed_once_acted
+from aoi_dmpc_ros.reckoning import Reading
 from aoi_dmpc_ros.simulation.assembly.bounds import error_bounds, unset_bounds
 from aoi_dmpc_ros.simulation.assembly.world import believed_bodies, build_plant, initial_states
 from aoi_dmpc_ros.views.viewers import frame

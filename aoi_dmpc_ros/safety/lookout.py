@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Final
 
 from aoi_dmpc_ros.motion import Path, piece_at
+from aoi_dmpc_ros.safety.arrival import Arrivals
 from aoi_dmpc_ros.safety.own_state import OwnState
 from aoi_dmpc_ros.safety.paths import (
     Envelopes,
@@ -33,7 +34,10 @@ class Lookout:
         neighbours: Mapping[int, Neighbour],
         settings: ShieldSettings,
         watch: Watch,
+        arrivals: Arrivals | None = None,
     ) -> None:
+        """On board there are no ``neighbours``: all that is known comes by the ``arrivals``."""
+        self._arrivals = arrivals
         self._settings = settings
         self._watch = watch
         self._errors = self._stated_errors = settings.errors
@@ -67,6 +71,8 @@ class Lookout:
         self.stranger: Stranger | None = None
         self.out_of_sight: Envelopes = []
         """For the first vehicle, a stranger that stands just beyond the sensor's range."""
+        self.obstacle: Envelopes = []
+        """On board, the nearest thing in the way."""
         self.is_blind = False
         """Whether there may be a vehicle that only the sensor can show, and it has given no reading."""
 
@@ -97,12 +103,21 @@ class Lookout:
             self._read(measurement)
         if self._settings.errors is not self._errors:
             self._distrust()
-        self.predecessor = self._envelopes_of(name, measurement.stranger != 0) if name else []
+        if self._arrivals is not None:
+            self._draw(self._arrivals, measurement.step * self._settings.period)
+        else:
+            self.predecessor = self._envelopes_of(name, measurement.stranger != 0) if name else []
         self.is_blind = name != 0 and not self.predecessor
         if (hardest := self._settings.stranger_brake) is not None:
             self._watch_stranger(measurement.stranger, hardest)
             if not name and self._settings.max_range < math.inf:
                 self._watch_edge()
+
+    def _draw(self, arrivals: Arrivals, time: float) -> None:
+        self.predecessor = arrivals.predecessor(time)
+        self.obstacle = arrivals.obstacle(time)
+        if arrivals.take_let_down():
+            self.is_let_down = True
 
     def _read(self, measurement: Measurement) -> None:
         """Take the sensor's reading, and show it to the watch. With none, the last one stands."""

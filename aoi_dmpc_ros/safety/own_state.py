@@ -1,7 +1,14 @@
 """Bounds on a vehicle's own true state."""
 
-from aoi_dmpc_ros.motion import Body, Errors, State, state_of
-from aoi_dmpc_ros.safety.paths import FOREMOST, HINDMOST, bounding_path, surely_applied, widened
+from aoi_dmpc_ros.motion import Body, Errors, State, piece_at, state_of
+from aoi_dmpc_ros.safety.paths import (
+    FOREMOST,
+    HINDMOST,
+    bounding_path,
+    sudden_stop,
+    surely_applied,
+    widened,
+)
 from aoi_dmpc_ros.safety.settings import ShieldSettings
 from aoi_dmpc_ros.safety.watch import Watch
 from aoi_dmpc_ros.signals import Measurement
@@ -84,4 +91,8 @@ class OwnState:
             settings=settings,
             side=side,
         )
+        if side == HINDMOST and (sudden := self._body.sudden_brake) is not None:
+            stop = sudden_stop(state[0], state[1], sudden, 0.0)
+            position, speed, _ = piece_at(stop, settings.period).at(settings.period)
+            return min(position, after[0]), min(speed, after[1]), after[2]
         return after

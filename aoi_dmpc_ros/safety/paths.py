@@ -93,12 +93,18 @@ def braking_path(
     gentle_brake: float = 0.0,
     gentle_steps: float = 0.0,
 ) -> Path:
-    """Return the path from ``state`` at ``time`` to standstill. With no ``first``, it brakes at once."""
+    """Return the path from ``state`` at ``time`` to standstill. With no ``first``, it brakes at once.
+
+    A base that holds a command may do so at any time. It gets furthest if that is straight away.
+    """
     period = settings.period
     issued: Inputs = []
     if first is not None:
         issued.append((time, first))
         time += period
+    if body.holds_for and side == FOREMOST:
+        issued.append((time, 0.0 if first is None else max(first, 0.0)))
+        time += body.holds_for
     whole = int(gentle_steps)
     if whole > 0:
         issued.append((time, -gentle_brake))
@@ -116,6 +122,13 @@ def braking_path(
 def standing(position: float, time: float) -> Path:
     """Return the path of something that stands at a position from a time on."""
     return [Piece(time, position, 0.0, 0.0, 0.0, 0.0)]
+
+
+def sudden_stop(position: float, speed: float, brake: float, time: float) -> Path:
+    """Return the path of something that brakes from a time on, with no lag and no dead time."""
+    if brake == math.inf:
+        return standing(position, time)
+    return drive((position, speed, 0.0), -brake, 0.0, time, math.inf)[0]
 
 
 def widened(state: State, errors: Errors, side: float) -> State:
@@ -157,6 +170,8 @@ def measured_envelope(
     if first is not None:
         first = surely_applied(front, first, widened(state, errors, FOREMOST), queued, settings)
     least = widened((state[0] - front.length, state[1], state[2]), errors, HINDMOST)
+    if front.sudden_brake is not None:
+        return sudden_stop(least[0], least[1], front.sudden_brake, time)
     return braking_path(
         front, least, first, time=time, queued=queued, settings=settings, side=HINDMOST
     )

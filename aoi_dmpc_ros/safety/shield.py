@@ -10,6 +10,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from aoi_dmpc_ros.motion import Body
+from aoi_dmpc_ros.safety.arrival import Arrivals
 from aoi_dmpc_ros.safety.backup import Backup, Choice
 from aoi_dmpc_ros.safety.lookout import Lookout
 from aoi_dmpc_ros.safety.own_state import OwnState
@@ -28,15 +29,19 @@ class Shield:
         neighbours: Mapping[int, Neighbour],
         settings: ShieldSettings,
         promised_steps: float = 0.0,
+        arrivals: Arrivals | None = None,
     ) -> None:
-        """``promised_steps`` is the most gentle braking that the vehicle promises."""
+        """``promised_steps`` is the most gentle braking that the vehicle promises.
+
+        A vehicle on board has ``arrivals`` in place of ``neighbours``, and promises nothing.
+        """
         self._settings = settings
         self._promised_steps = promised_steps
         self._is_leader = not neighbours
         self._ignores_packets = not settings.trusts_radio
         self.watch = Watch(body, {n: one.body for n, one in neighbours.items()}, settings)
         self.own = OwnState(body, settings, self.watch)
-        self.lookout = Lookout(self.own, neighbours, settings, self.watch)
+        self.lookout = Lookout(self.own, neighbours, settings, self.watch, arrivals)
         self._backup = Backup(body, self.own, settings, promised_steps)
         self._measurement = Measurement(step=-1, state=np.zeros(3))
         self._has_passed = False
@@ -136,6 +141,8 @@ class Shield:
             vehicles.append([lookout.radioed[self._consented_to]])
         if lookout.out_of_sight:
             vehicles.append(lookout.out_of_sight)
+        if lookout.obstacle:
+            vehicles.append(lookout.obstacle)
         return vehicles
 
     def _choose(
@@ -169,6 +176,8 @@ class Shield:
         doubted = []
         if lookout.is_let_down and lookout.predecessor:
             doubted.append(lookout.predecessor)
+        if lookout.is_let_down and lookout.obstacle:
+            doubted.append(lookout.obstacle)
         if lookout.stranger is not None and lookout.stranger.is_doubted:
             doubted.append(vehicles[-1])
         if doubted and self._backup.is_safe(doubted):

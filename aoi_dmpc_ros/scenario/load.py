@@ -18,16 +18,20 @@ from aoi_dmpc_ros.scenario.yaml_text import format_yaml, parse_yaml
 MAX_SCENARIO_BYTES = 1 << 20
 
 
-def shipped_scenarios() -> dict[str, Path]:
-    """Return the files of ``config/`` by name, in a checkout or an installation."""
+def config_folder() -> Path:
+    """Return ``config/``, in a checkout or an installation."""
     package = Path(__file__).absolute().parents[1]
     prefixes = [*package.parents[:4], Path(sys.prefix)]
     prefixes += map(Path, filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)))
     folders = [prefix / "share" / package.name / "config" for prefix in prefixes]
     if (package.parent / "package.xml").is_file():
         folders.insert(0, package.parent / "config")
-    folder = next((folder for folder in folders if folder.is_dir()), folders[0])
-    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+    return next((folder for folder in folders if folder.is_dir()), folders[0])
+
+
+def shipped_scenarios() -> dict[str, Path]:
+    """Return the scenarios in ``config/`` by name."""
+    return {path.stem: path for path in sorted(config_folder().glob("*.yaml"))}
 
 
 def find_scenario(name: str | os.PathLike[str]) -> Path:

@@ -43,9 +43,15 @@ class RoadVehicle:
 
 def road_controller(own: RoadVehicle) -> Controller:
     """Return a leader or a follower of ``safe_mpc``, behind its shield."""
+    shield = Shield(own.body, own.neighbours, own.settings, own.promised_steps)
+    driver = road_driver(own, shield)
+    return Shielded(driver, shield) if own.is_shielded or own.goal is None else driver
+
+
+def road_driver(own: RoadVehicle, shield: Shield) -> Controller:
+    """Return the controller alone. It reads the shield's bounds, so let the shield observe first."""
     body = own.body
     settings = own.settings
-    shield = Shield(body, own.neighbours, settings, own.promised_steps)
     disturbance = Disturbance(settings)
     estimate = OwnEstimate(body, settings, shield.own, disturbance)
     leading = following = None
@@ -63,7 +69,7 @@ def road_controller(own: RoadVehicle) -> Controller:
         )
     if leading is not None and not own.is_shielded:
         return leading
-    driver = Driver(
+    return Driver(
         body,
         settings,
         shield=shield,
@@ -73,7 +79,6 @@ def road_controller(own: RoadVehicle) -> Controller:
         following=following,
         speed_limit=own.speed_limit,
     )
-    return Shielded(driver, shield)
 
 
 def behind_shield(own: RoadVehicle, controller: Controller, *, advised: bool) -> Shielded:

@@ -5,7 +5,8 @@ import pytest
 
 from aoi_dmpc_ros.motion import Body, drive
 from aoi_dmpc_ros.plant.actuator import Actuator
-from aoi_dmpc_ros.plant.observed import Observed, Reading, speed_once_acted
+from aoi_dmpc_ros.plant.observed import Observed, speed_once_acted
+from aoi_dmpc_ros.reckoning import Reading
 
 
 @pytest.mark.parametrize("lag", [0.0, 0.4])

@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 from aoi_dmpc_ros.metrics.summary import Metrics
-from aoi_dmpc_ros.plant.observed import Observed, Reading
+from aoi_dmpc_ros.plant.observed import Observed
+from aoi_dmpc_ros.reckoning import Reading
 from aoi_dmpc_ros.scenario.load import load_scenario
 from aoi_dmpc_ros.simulation.assembly.bounds import unset_bounds
 from aoi_dmpc_ros.simulation.assembly.vehicle import build_vehicle

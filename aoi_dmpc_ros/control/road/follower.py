@@ -77,8 +77,9 @@ class Follower(Controller):
 
     def _should_stand(self, aim: Aim) -> bool:
         position, speed, _ = self._own.state
-        slow = HOLD_SPEED + self._settings.errors.speed
-        if speed >= slow or aim.position - position >= CLOSE_ENOUGH:
+        scale = self._settings.scale
+        slow = scale * HOLD_SPEED + self._settings.errors.speed
+        if speed >= slow or aim.position - position >= scale * CLOSE_ENOUGH:
             return False
         within_lag = math.ceil(self._body.lag / self._settings.period) + 1
         return aim.speed + max(aim.inputs[:within_lag]) < slow

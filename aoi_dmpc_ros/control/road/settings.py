@@ -24,6 +24,8 @@ class Settings(ShieldSettings):
 
     horizon: int = 30
     speed_band: float = 3.0
+    scale: float = 1.0
+    """A factor on the speeds and distances that count as small. It is below 1 for a slow robot."""
 
     @property
     def holding_input(self) -> float:

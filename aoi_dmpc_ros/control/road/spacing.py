@@ -195,7 +195,7 @@ class GapSizer:
         if self._is_seen:
             age = min(forecast.age, self._sensor_age)
             self._usual_age += (age - self._usual_age) * min(settings.period / _MEMORY, 1.0)
-        speed = max(speed, _CRAWL)
+        speed = max(speed, settings.scale * _CRAWL, 1.0)  # The gaps are known at whole speeds.
         tenths = int(10.0 * speed + 0.5)
         usual = int(10.0 * self._usual_age + 0.5)
         if tenths != self._sized_at[0] or usual != self._sized_at[1]:

@@ -34,7 +34,7 @@ _FIGURES = {
     "mean_planned_age": "        gaps were sized for {mean_planned_age:.2f} on average, "
     "and the data was older than planned {planned_age_violations} times",
     "mean_solve_ms": "control mean {mean_solve_ms:.2f} ms a step, "
-    "{fallbacks} fallbacks, {recoveries} recovery steps",
+    "{fallbacks} fallbacks, {recoveries} recovery steps, {limited} limited by the shield",
 }
 """Lines of the closing summary, each by the metric without which it is left out."""
 

@@ -35,6 +35,21 @@ def test_a_long_platoon_gives_the_trace_of_run_too(tmp_path):
 
 
 @pytest.mark.slow
+def test_a_shielded_plug_in_gives_the_trace_of_run_too(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[2] / "examples"), prepend=":")
+    controller = (
+        "controller={kind: 'shielded_control:KeepClear', params: {spare: -4}, shield: true, "
+        "range_sensor: true, promised_brake: 3, hear_leader: true}"
+    )
+    options = ("emergency_stop", "--set", controller, "--set", "vehicles.count=3")
+    live = command(tmp_path, "live", *options, "--speed", "max", "--out", "live")
+    assert live.returncode == 0, live.stderr
+    assert command(tmp_path, "run", *options, "--out", "run").returncode == 0
+    assert summary(tmp_path / "run")["limited"] > 0
+    assert trace(tmp_path / "live") == trace(tmp_path / "run")
+
+
+@pytest.mark.slow
 def test_a_refused_plan_in_a_long_platoon_shows_no_stack(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[1]), prepend=os.pathsep)
     keys = ("--set", "vehicles.count=14", "--set", "controller.kind=test_api:TooEager")

@@ -126,8 +126,10 @@ class BuildWithoutNodes(Build):
                 module.unlink()
         compiler = HERE / "cmake" / "compile_modules.py"
         subprocess.check_call([sys.executable, compiler, package / "_compiled"])
-        shipped = [f"config/{path.name}" for path in sorted(HERE.glob("config/*"))]
-        self.distribution.data_files.append((f"share/{NAME}/config", shipped))
+        shipped = [path.relative_to(HERE) for path in sorted(HERE.glob("config/**/*.*"))]
+        self.distribution.data_files += [
+            (f"share/{NAME}/{path.parent}", [str(path)]) for path in shipped
+        ]
 
 
 class BuildWithNodes(Build):

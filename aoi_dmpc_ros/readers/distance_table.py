@@ -19,6 +19,11 @@ _DELIVERY = r"pdr|prr|psr|delivery|delivered|success|reception|received|chance|p
 _LOSS = r"(?<!\w )per|plr|fer|loss|lost|errors?"
 _METRES = {r"km|kilomet(er|re)s?": 1000.0, r"ft|feet": 0.3048, r"mi|miles?": 1609.344}
 _MOST_ROWS = 100_000
+_WANTED = (
+    "by_distance wants a row for each distance, with the share of packets that arrive at that "
+    "distance, such as '150,0.7'. From counts, divide those received by those sent; if the counts "
+    "are cumulative, first subtract the row before"
+)
 
 
 def _names(pattern: str, heading: str) -> bool:
@@ -34,7 +39,7 @@ def _columns(table: Table) -> tuple[int, int]:
         return filled[0], filled[1]
     if len(distances) != 1 or len(chances) != 1 or distances == chances:
         wanted = "one column headed 'distance' and one 'delivery', both with numbers"
-        raise table.problem(None, f"needs {wanted}; it has {table.listing()}")
+        raise table.problem(None, f"needs {wanted}; it has {table.listing()}. {_WANTED}")
     return distances[0], chances[0]
 
 
@@ -45,7 +50,7 @@ def _chance(table: Table, line: int, cell: str, heading: str) -> float:
         raise table.problem(
             line,
             "the chance must lie from 0 to 1, or to 100 under a heading with '%'; "
-            f"got {reprlib.repr(cell)}",
+            f"got {reprlib.repr(cell)}. {_WANTED}",
         )
     value /= 100.0 if percent else 1.0
     return 1.0 - value if _names(_LOSS, heading) else value

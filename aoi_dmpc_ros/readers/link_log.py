@@ -17,8 +17,8 @@ from aoi_dmpc_ros.readers.counters import (
 from aoi_dmpc_ros.readers.headings import quantity
 from aoi_dmpc_ros.readers.link_columns import groups_of, link_columns
 from aoi_dmpc_ros.readers.log_columns import COLUMN_ADVICE, choose_column, kind_of
-from aoi_dmpc_ros.readers.log_rows import MAX_PACKETS, LogRows, log_rows
-from aoi_dmpc_ros.readers.rows import Where, listed
+from aoi_dmpc_ros.readers.log_rows import LogRows, log_rows
+from aoi_dmpc_ros.readers.rows import MAX_PACKETS, Where, listed
 from aoi_dmpc_ros.readers.sheets import MAX_TABLE_BYTES
 from aoi_dmpc_ros.readers.table import Table, read_table
 from aoi_dmpc_ros.readers.text import reading

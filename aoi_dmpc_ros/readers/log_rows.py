@@ -10,11 +10,11 @@ from aoi_dmpc_ros.readers.cells import FLAGS, OUTCOMES, number
 from aoi_dmpc_ros.readers.headings import names_arrival, names_one, quantity
 from aoi_dmpc_ros.readers.link_columns import Labels
 from aoi_dmpc_ros.readers.log_columns import COLUMN_ADVICE, kind_of, time_column
+from aoi_dmpc_ros.readers.rows import MAX_PACKETS
 from aoi_dmpc_ros.readers.table import Table
 from aoi_dmpc_ros.readers.times import TimeColumn
 from aoi_dmpc_ros.signals import Array, IntArray
 
-MAX_PACKETS = 5_000_000
 MAX_LINKS = 10_000
 _RISING_SHARE = 0.75
 """Of a clock's steps nearly all rise, and of a duration's, such as a round trip's, about half."""

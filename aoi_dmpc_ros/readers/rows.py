@@ -10,6 +10,7 @@ from itertools import islice
 from aoi_dmpc_ros.readers.cells import is_blank, number
 
 SAMPLE_ROWS = 400
+MAX_PACKETS = 5_000_000
 MOST_LISTED = 12
 
 Row = tuple[int, list[str]]

@@ -15,6 +15,7 @@ from aoi_dmpc_ros.readers.formats.matlab import matlab_sheet
 from aoi_dmpc_ros.readers.formats.mcap_bag import bag_sheet, commands_sheet
 from aoi_dmpc_ros.readers.formats.nmea import SENTENCE, nmea_sheet
 from aoi_dmpc_ros.readers.formats.omnet import module_sheet, vector_sheet
+from aoi_dmpc_ros.readers.formats.ping import PING, ping_sheet
 from aoi_dmpc_ros.readers.formats.sumo import fcd_sheet
 from aoi_dmpc_ros.readers.formats.workbook import workbook_sheet
 from aoi_dmpc_ros.readers.formats.xml_events import xml_events
@@ -120,6 +121,8 @@ def _text(path: Path, where: Where, wanted: str) -> Sheet:
         return vector_sheet(path, encoding, where, wanted)
     if wanted == "speed" and len(SENTENCE.findall(start)) > 1:
         return nmea_sheet(path, encoding)
+    if wanted == "sequence" and PING.search(start):
+        return ping_sheet(path, encoding)
     return _plain_table(path, encoding)
 
 

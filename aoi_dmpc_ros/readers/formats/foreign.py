@@ -29,6 +29,11 @@ _BY_START = (
     (rb"TDSm.\0", "a TDMS measurement", "export it as CSV with npTDMS"),
     (rb"[\x0c\x0e].{7}\.FIT", "a Garmin FIT track", _GPSBABEL),
     (rb"\xb5b[\x01-\x28]", "a u-blox UBX log", "have gpsdecode or u-center write it as NMEA"),
+    (
+        rb".*\n[^\n]*=\d+ [^\s=<]+[=<]\d+ ?ms TTL=\d",
+        "from the ping of Windows, which numbers no packets and pauses after a loss",
+        "measure with the ping of Linux, as under WSL, or of macOS",
+    ),
     (rb"%PDF-", "a PDF", "copy its table into a spreadsheet"),
     (rb"BZh\d1AY", "packed with bzip2", _UNPACK),
     (rb"\xfd7zXZ", "packed with xz", _UNPACK),

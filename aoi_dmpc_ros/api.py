@@ -1,5 +1,7 @@
 """The names that Python programs may rely on. Everything else in the package may change."""
 
+from contextlib import closing
+
 from aoi_dmpc_ros.control.interface import Controller
 from aoi_dmpc_ros.errors import InputError, PlatoonError
 from aoi_dmpc_ros.network.scheduling.scheduler import Scheduler, SlotProblem
@@ -21,6 +23,7 @@ def run(scenario: Scenario, *, keep_steps: bool = True) -> Result:
     """Run a scenario in this process. Without ``keep_steps`` only the metrics are filled in."""
     loop = Loop(scenario)
     collector = Collector(scenario, keep_steps=keep_steps)
-    for step in loop:
-        collector.add(step)
+    with closing(loop):
+        for step in loop:
+            collector.add(step)
     return collector.result()

@@ -6,8 +6,8 @@ from aoi_dmpc_ros.control.tube.model import Subsystem
 from aoi_dmpc_ros.control.tube.modes import MARGINAL
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import Array, Truth
+from aoi_dmpc_ros.simulation.assembly.duration import step_count
 from aoi_dmpc_ros.simulation.assembly.systems import subsystem_problem
-from aoi_dmpc_ros.simulation.assembly.world import step_count
 
 _ROUNDING = 1e-6
 """An error below this counts as none."""

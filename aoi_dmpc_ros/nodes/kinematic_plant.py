@@ -13,7 +13,8 @@ from aoi_dmpc_ros.nodes import convert
 from aoi_dmpc_ros.nodes.base import DEPTH, PlatoonNode
 from aoi_dmpc_ros.plant.interface import Plant, stand_in
 from aoi_dmpc_ros.signals import Command
-from aoi_dmpc_ros.simulation.assembly.world import build_plant, step_count
+from aoi_dmpc_ros.simulation.assembly.duration import step_count
+from aoi_dmpc_ros.simulation.assembly.world import build_plant
 
 _LEAD = DEPTH // 2
 """How far the plant may run ahead of the recorder in lockstep, so that no queue overflows."""

@@ -23,7 +23,7 @@ from aoi_dmpc_ros.report.folder import claim_folder
 from aoi_dmpc_ros.report.recording import Recording, exit_status
 from aoi_dmpc_ros.report.terminal import run_display, summary_text
 from aoi_dmpc_ros.scenario.load import scenario_text
-from aoi_dmpc_ros.simulation.assembly.world import step_count
+from aoi_dmpc_ros.simulation.assembly.duration import step_count
 from aoi_dmpc_ros.simulation.loop import Loop, Step
 from aoi_dmpc_ros.views.viewers import plotted
 

@@ -1,7 +1,10 @@
-"""Mirrors the platoon into SUMO, whose drivers are the strangers. Only this file calls libsumo."""
+"""Mirrors the platoon into SUMO, whose drivers are the strangers. Only this file starts libsumo."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+import shutil
+import tempfile
+import weakref
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -10,21 +13,10 @@ import numpy as np
 
 from aoi_dmpc_ros.errors import InputError, PlatoonError
 from aoi_dmpc_ros.motion import Body, State
+from aoi_dmpc_ros.plant.sumo_drivers import OURS, Drivers
+from aoi_dmpc_ros.plant.sumo_options import diverted_to, sumo_options
 from aoi_dmpc_ros.road.route import NextLane, Route
 
-_OPTIONS = {
-    "step-method.ballistic": "true",
-    "collision.action": "warn",
-    "collision.mingap-factor": "0",
-    "collision.check-junctions": "true",
-    "eager-insert": "true",  # Else one driver with no room holds up all others on its edge.
-    "time-to-teleport": "-1",
-    "xml-validation": "never",
-    "xml-validation.net": "never",
-    "xml-validation.routes": "never",
-    "no-step-log": "true",
-    "no-warnings": "true",
-}
 _NO_SPEED_CHECKS = 0b1100000
 _NO_LANE_CHANGES = 0
 """SUMO's speed mode and lane change mode for a vehicle that does only what it is told."""
@@ -34,13 +26,6 @@ _NEAR = 250.0
 """Metres around the platoon within which other drivers are reported, for the pictures."""
 _FREE_AT_START = 150.0
 """Metres ahead of the leader that are emptied, so that it starts with room to stop."""
-_LORRY_SHARE = 0.15
-_LORRY_SPEEDS = (20.0, 25.0)
-"""The range of their top speeds, m/s."""
-_DEMAND_STREAM = 4
-"""Sets the random arrivals apart from the run's other random numbers."""
-_OURS = "aoi_dmpc."
-"""Begins every name that we give in SUMO, so that none is a user's."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +34,9 @@ class Demand:
 
     vehicles_per_hour: float
     route_files: Sequence[str]
+    additional_files: Sequence[str]
+    options: Mapping[str, str]
+    """Those of the user's configuration."""
     warm_up: float
 
 
@@ -57,11 +45,13 @@ def _sumo_errors(sumo: Any) -> Iterator[None]:
     try:
         yield
     except (sumo.TraCIException, sumo.FatalTraCIError) as error:
-        raise InputError(f"traffic: SUMO refuses the network or a route file: {error}") from None
+        raise InputError(f"traffic: SUMO refuses one of its files: {error}") from None
 
 
 def _starts(route: Route) -> dict[str, float]:
-    return dict(zip(route.lanes, route.starts.tolist(), strict=False))
+    """Return where each lane begins, on a ring in the first lap."""
+    lap = route.lanes[: len(route.lanes) // route.laps]
+    return dict(zip(lap, route.starts.tolist(), strict=False))
 
 
 class SumoStrangers:
@@ -91,26 +81,32 @@ class SumoStrangers:
         self._sumo = libsumo
         self._route = route
         self._starts = _starts(route)
-        self._demand = demand
         self._period = period
         self._room = room
         self._last_body = bodies[-1]
         self._next_lanes: dict[tuple[str, int], NextLane | None] = {}
         self.sideways = 0.0
-        self._names = [f"{_OURS}{number + 1}" for number in range(len(bodies))]
-        self._luck = np.random.default_rng([seed, _DEMAND_STREAM])
-        self._added = 0
+        self._names = [f"{OURS}{number + 1}" for number in range(len(bodies))]
+        self._positions = [state[0] for state in states]
+        self._route_names: dict[str, str] = {}
         self._numbers: dict[str, int] = {}
         self._collisions: set[frozenset[str]] = set()
-        options = _OPTIONS | {"net-file": net, "step-length": f"{period:.3f}", "seed": seed % 2**31}
+        scratch = tempfile.mkdtemp(prefix="aoi_dmpc_ros-sumo-")
+        self._remove_outputs = weakref.finalize(self, shutil.rmtree, scratch, ignore_errors=True)
+        options = sumo_options(demand.options, period=period, seed=seed).passed | diverted_to(
+            scratch
+        )
+        options["net-file"] = net
         if demand.route_files:
             options["route-files"] = ",".join(demand.route_files)
+        if demand.additional_files:
+            options["additional-files"] = ",".join(demand.additional_files)
         SumoStrangers._newest = self
         if libsumo.simulation.isLoaded():
             libsumo.close()
         with _sumo_errors(libsumo):
             libsumo.start(["sumo", *(f"--{key}={value}" for key, value in options.items())])
-            self._fill_the_road()
+            self._drivers = Drivers(libsumo, route, demand.vehicles_per_hour, seed)
             for _ in range(1 + round(demand.warm_up / period)):
                 self._simulate()
             self._enter(bodies, states)
@@ -123,11 +119,16 @@ class SumoStrangers:
 
     def positions(self) -> list[float]:
         """Return where SUMO has our front bumpers; NaN for one that is on another lane."""
+        pairs = zip(self._names, self._positions, strict=True)
+        return [self._position(name, self._starts, near=ours) for name, ours in pairs]
+
+    def _position(self, name: str, starts: Mapping[str, float], *, near: float) -> float:
+        """Return a vehicle's place along some lanes; on a ring, in the lap nearest to a position."""
         vehicle = self._sumo.vehicle
-        return [
-            self._starts.get(vehicle.getLaneID(name), math.nan) + vehicle.getLanePosition(name)
-            for name in self._names
-        ]
+        position = starts.get(vehicle.getLaneID(name), math.nan) + vehicle.getLanePosition(name)
+        if self._route.laps == 1:
+            return position
+        return near + math.remainder(position - near, self._route.lap_length)
 
     def advance(self, step: int, states: Sequence[State]) -> None:
         """Move on to ``step``, at which the platoon has these states."""
@@ -146,8 +147,10 @@ class SumoStrangers:
                 name, max(2.0 * (position - there) / self._period - speed, 0.0)
             )
             vehicle.setSpeed(name, speed)
+        self._positions = [state[0] for state in states]
         with _sumo_errors(self._sumo):
             self._simulate()
+            self._keep_routes()
         for name, there, state in zip(self._names, self.positions(), states, strict=True):
             if math.isnan(there):  # Where a lane forks, SUMO may choose the other branch.
                 self._place(name, state)
@@ -161,6 +164,7 @@ class SumoStrangers:
         if SumoStrangers._newest is self:
             SumoStrangers._newest = None
             self._sumo.close()
+        self._remove_outputs()
 
     def sidestep(self, side: int, states: Sequence[State]) -> bool:
         """Move the platoon a lane to the left (1) or right (-1) if there is room; return whether."""
@@ -188,9 +192,11 @@ class SumoStrangers:
         """No one may be alongside or too close ahead, and the driver behind must keep its own gap."""
         vehicle = self._sumo.vehicle
         tail = states[-1][0] - self._last_body.length
-        for lane, start in _starts(next_lane.route).items():
+        starts = _starts(next_lane.route)
+        beyond_the_tail = tail + self._route.lap_length / 2.0
+        for lane in starts:
             for other in self._sumo.lane.getLastStepVehicleIDs(lane):
-                front = start + vehicle.getLanePosition(other)
+                front = self._position(other, starts, near=beyond_the_tail)
                 gap = front - vehicle.getLength(other) - states[0][0]
                 if front > tail and gap < self._room(states[0][1], vehicle.getSpeed(other)):
                     return False
@@ -215,61 +221,45 @@ class SumoStrangers:
         )
 
     def _simulate(self) -> None:
-        for _ in range(self._luck.poisson(self._demand.vehicles_per_hour * self._period / 3600.0)):
-            self._add_driver(0, "base")
+        self._drivers.arrive(self._period)
         self._sumo.simulationStep()
 
-    def _fill_the_road(self) -> None:
-        """Spread drivers along the route as densely as the flow would, at the speed limit."""
-        sumo = self._sumo
-        edges = self._route.edges
-        lorry = f"{_OURS}lorry"
-        sumo.vehicletype.copy("DEFAULT_VEHTYPE", lorry)
-        sumo.vehicletype.setVehicleClass(lorry, "truck")
-        sumo.vehicletype.setLength(lorry, 16.5)
-        sumo.vehicletype.setAccel(lorry, 1.3)
-        for index, edge in enumerate(edges):
-            sumo.route.add(f"{_OURS}{index}", edges[index:])
-            length = sumo.lane.getLength(f"{edge}_0")
-            hours = length / sumo.lane.getMaxSpeed(f"{edge}_0") / 3600.0
-            count = self._luck.poisson(self._demand.vehicles_per_hour * hours)
-            for place in sorted(self._luck.uniform(0.0, length, count), reverse=True):
-                self._add_driver(index, f"{place:.2f}")
-
-    def _add_driver(self, edge: int, place: str) -> None:
-        self._added += 1
-        name = f"{_OURS}driver.{self._added}"
-        is_lorry = self._luck.random() < _LORRY_SHARE
-        kind = f"{_OURS}lorry" if is_lorry else "DEFAULT_VEHTYPE"
-        self._sumo.vehicle.add(
-            name, f"{_OURS}{edge}", kind, departLane="best", departPos=place, departSpeed="max"
-        )
-        if is_lorry:
-            self._sumo.vehicle.setMaxSpeed(name, self._luck.uniform(*_LORRY_SPEEDS))
+    def _keep_routes(self) -> None:
+        """Undo what a rerouter of the user's has done to the platoon."""
+        vehicle = self._sumo.vehicle
+        for name, position in zip(self._names, self._positions, strict=True):
+            if vehicle.getRouteID(name) != self._route_names[name]:
+                vehicle.setRoute(name, self._route.edges_from(self._route.lane_at(position)))
+                self._route_names[name] = vehicle.getRouteID(name)
 
     def _enter(self, bodies: Sequence[Body], states: Sequence[State]) -> None:
         vehicle, kinds = self._sumo.vehicle, self._sumo.vehicletype
         for name in self._sumo.simulation.getPendingVehicles():
             # It found no room, and must not appear out of nowhere later.
-            if name.startswith(_OURS):
+            if name.startswith(OURS):
                 vehicle.remove(name)
         for name in vehicle.getIDList():
             start = self._starts.get(vehicle.getLaneID(name), math.inf)
             if start + vehicle.getLanePosition(name) < _FREE_AT_START:
                 vehicle.remove(name)
+        self._sumo.route.add(f"{OURS}platoon", self._route.edges)
         for name, body, state in zip(self._names, bodies, states, strict=True):
             kinds.copy("DEFAULT_VEHTYPE", name)
-            kinds.setVehicleClass(name, self._route.vehicle_class)
+            kinds.setVehicleClass(name, self._route.ways.vehicle_class)
             kinds.setLength(name, body.length)
             kinds.setApparentDecel(name, body.max_brake)  # What the driver behind allows for.
-            vehicle.add(name, f"{_OURS}0", name)
+            kinds.setActionStepLength(name, self._period)
+            kinds.setParameter(name, "has.rerouting.device", "false")
+            self._route_names[name] = f"{OURS}platoon"
+            vehicle.add(name, self._route_names[name], name)
             vehicle.setSpeedMode(name, _NO_SPEED_CHECKS)
             vehicle.setLaneChangeMode(name, _NO_LANE_CHANGES)
             self._place(name, state)
 
     def _place(self, name: str, state: State) -> None:
-        lane = self._route.lanes[self._route.lane_at(state[0])]
-        self._sumo.vehicle.moveTo(name, lane, state[0] - self._starts[lane])
+        index = self._route.lane_at(state[0])
+        along = float(state[0] - self._route.starts[index])
+        self._sumo.vehicle.moveTo(name, self._route.lanes[index], along)
         self._sumo.vehicle.setPreviousSpeed(name, state[1])
 
     def _look(self, states: Sequence[State]) -> None:
@@ -278,7 +268,8 @@ class SumoStrangers:
         self.ahead = np.zeros((len(states), 3))
         for index, (name, state) in enumerate(zip(self._names, states, strict=True)):
             other, gap = vehicle.getLeader(name, _SIGHT) or ("", 0.0)
-            if other and other not in ours:
+            is_own_tail = index == 0 and other == self._names[-1]  # It is ahead on a ring.
+            if other and (other not in ours or is_own_tail):
                 number = self._numbers.setdefault(other, len(self._numbers) + 1)
                 rear = state[0] + gap + vehicle.getMinGap(name)  # SUMO's gap leaves that out.
                 self.ahead[index] = number, rear, vehicle.getSpeed(other)

@@ -8,13 +8,17 @@ from pathlib import Path
 import numpy as np
 
 from aoi_dmpc_ros.errors import InputError
+from aoi_dmpc_ros.plant.sumo_options import sumo_options
 from aoi_dmpc_ros.readers.distance_table import read_distance_table
-from aoi_dmpc_ros.readers.formats.sumo import first_departure
+from aoi_dmpc_ros.readers.formats.sumo import first_departure, sumo_seconds
 from aoi_dmpc_ros.readers.link_log import LinkLog, read_link_log
+from aoi_dmpc_ros.readers.rows import listed
+from aoi_dmpc_ros.road.route import Route
 from aoi_dmpc_ros.scenario.no_effect import keys_with_no_effect
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.scenario.speed_trace import read_speed_table, read_speeds
-from aoi_dmpc_ros.simulation.assembly.world import step_count
+from aoi_dmpc_ros.simulation.assembly.duration import step_count
+from aoi_dmpc_ros.simulation.assembly.traffic import build_route, users_options
 
 _START_TOLERANCE = 1.0
 """m/s by which a trace may start off the leader's speed: what a driver would not notice."""
@@ -54,6 +58,8 @@ def describe_files(scenario: Scenario) -> list[tuple[str, str]]:
             table_file,
             f"{len(curve):,} points; delivers {ends[0]}, and {ends[1]} on",
         ]
+    if route := build_route(scenario):
+        found["route"] = _route_lines(route)
     return [
         ("" if index else label, line)
         for label, lines in found.items()
@@ -95,20 +101,44 @@ def trace_warnings(scenario: Scenario) -> list[str]:
 
 
 def demand_warnings(scenario: Scenario) -> list[str]:
-    """Return a warning for each of SUMO's route files whose drivers all come too late."""
+    """Return a warning for each of SUMO's route files whose drivers all come too late.
+
+    A configuration often has a file for each time of day, so there only the earliest counts.
+    """
     if (traffic := scenario.traffic) is None:
         return []
-    end = traffic.warm_up + step_count(scenario) * scenario.step
-    warnings = []
+    begin = sumo_seconds(users_options(traffic).get("begin", "0"))
+    end = begin + traffic.warm_up + step_count(scenario) * scenario.step
+    departures = []
     for path in traffic.route_files:
         with suppress(OSError, InputError):  # Whether the file is sound is for SUMO to say.
-            first = first_departure(Path(path))
-            if first is not None and first >= end:
-                warnings.append(
-                    f"traffic.route_files: the first driver of {path} departs at {first:g} s, but "
-                    f"the run ends at {end:g} s of SUMO's time; set traffic.warm_up above {first:g}"
-                )
-    return warnings
+            if (first := first_departure(Path(path))) is not None:
+                departures.append((first, path))
+    return [
+        f"traffic.route_files: the first driver of {path} departs at {first:g} s, but the run "
+        f"ends at {end:g} s of SUMO's time; set traffic.warm_up above {first - begin:g}"
+        for first, path in (sorted(departures)[:1] if traffic.config else departures)
+        if first >= end
+    ]
+
+
+def config_warnings(scenario: Scenario) -> list[str]:
+    """Return what is not done as SUMO's configuration says."""
+    if scenario.traffic is None:
+        return []
+    options = sumo_options(
+        users_options(scenario.traffic), period=scenario.step, seed=scenario.seed
+    )
+    lists = {"overridden": options.overridden, "not written": options.outputs}
+    return [
+        f"traffic.config: {words}: {', '.join(names)}" for words, names in lists.items() if names
+    ]
+
+
+def _route_lines(route: Route) -> list[str]:
+    lap = route.edges[: len(route.edges) // route.laps]
+    kind = "a ring of" if route.laps > 1 else "in all"
+    return [listed(lap), f"{kind} {route.lap_length:,.0f} m, from lane {route.lanes[0]!r}"]
 
 
 def warn(scenarios: Iterable[Scenario]) -> None:
@@ -119,7 +149,7 @@ def warn(scenarios: Iterable[Scenario]) -> None:
         for key, reason in keys_with_no_effect(scenarios).items()
     ]
     for scenario in scenarios:
-        warnings += trace_warnings(scenario) + demand_warnings(scenario)
+        warnings += trace_warnings(scenario) + demand_warnings(scenario) + config_warnings(scenario)
         if (log := _radio_log(scenario)) and log.warning:
             warnings.append(
                 f"network.link.log: is replayed at one packet a step, since {log.warning}, "

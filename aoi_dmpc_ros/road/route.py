@@ -1,18 +1,17 @@
 """The platoon's way through a SUMO network: its lanes, limits and shape, by position along it."""
 
+import difflib
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from aoi_dmpc_ros.errors import InputError
+from aoi_dmpc_ros.road.ways import Phases, Ways, signals_of
 from aoi_dmpc_ros.signals import Array
 
-_RIGHT_OF_WAY = ("M", "O")
-"""SUMO's states of a connection at which no one has to stop or yield."""
-_SIGNALLED_RIGHT_OF_WAY = ("G", "O")
-"""The same among a signal's aspects: green with priority, and switched off with priority."""
 _SLOWING = 0.5
 """m/s^2 at which a lower speed limit is approached: about what a lorry loses by coasting."""
 _EARLY = 6.0
@@ -32,7 +31,10 @@ class NextLane(NamedTuple):
 
 @dataclass(frozen=True)
 class Route:
-    """Lanes that lead into one another, with no change of lane. Positions are the plant's, in m."""
+    """Lanes that lead into one another, with no change of lane. Positions are the plant's, in m.
+
+    A ring is listed lap after lap.
+    """
 
     edges: tuple[str, ...]
     lanes: tuple[str, ...]
@@ -45,8 +47,29 @@ class Route:
     """Rows of a position and the network's x, y and z there."""
     surroundings: tuple[tuple[Array, float], ...]
     """Every lane of the network: the x and y of its middle, and its width."""
-    net: Any = field(repr=False, compare=False)
-    vehicle_class: str
+    ways: Ways = field(repr=False, compare=False)
+    laps: int = 1
+
+    @property
+    def lap_length(self) -> float:
+        """In m."""
+        return float(self.starts[-1] - self.starts[0]) / self.laps
+
+    def edges_from(self, index: int) -> tuple[str, ...]:
+        """Return the edges from the lane with this index on; in a junction, from the edge before it."""
+        passed = sum(not lane.startswith(":") for lane in self.lanes[: index + 1])
+        return self.edges[passed - 1 :]
+
+    def lapped(self, laps: int) -> "Route | None":
+        """Return this many laps of the route, if its last lane leads into its first."""
+        lanes = [*map(self.ways.net.getLane, self.lanes)]
+        if len(lanes) > 1 and lanes[-1] is lanes[0]:
+            lap = lanes[:-1]
+        elif closing := [way for way in self.ways.onward(lanes[-1]) if way[-1] is lanes[0]]:
+            lap = lanes + closing[0][:-1]
+        else:
+            return None
+        return _route(self.ways, lap, self.starts[0], self.surroundings, laps)
 
     def lane_at(self, position: float) -> int:
         """Return the index of the lane that holds a position."""
@@ -67,18 +90,26 @@ class Route:
 
         There is none inside a junction, or if that lane does not lead to the route's end.
         """
-        lane = self.net.getLane(self.lanes[index])
+        ways = self.ways
+        lane = ways.net.getLane(self.lanes[index])
         edge = lane.getEdge()
-        if edge.getID() not in self.edges or edge.getLaneNumber() == 1:
+        if edge.getFunction() or edge.getLaneNumber() == 1:
             return None
-        edges = [*map(self.net.getEdge, self.edges[self.edges.index(edge.getID()) :])]
+        edges = self.edges_from(index)
+        if self.laps > 1:
+            edges = edges[: len(self.edges) // self.laps]
         outward = -side if _kerb_is_on_the_left(edge) else side
         try:
-            lanes = _lanes_along(self.net, edges, lane.getIndex() + outward, self.vehicle_class)
+            lanes = ways.lanes_along([*map(ways.net.getEdge, edges)], lane.getIndex() + outward)
         except InputError:
             return None
+        route: Route | None = _route(ways, lanes, self.starts[index], self.surroundings)
+        if route and self.laps > 1:
+            route = route.lapped(self.laps)
+        if route is None:
+            return None
         return NextLane(
-            _route(self.net, lanes, self.vehicle_class, self.starts[index], self.surroundings),
+            route,
             sideways=side * (lane.getWidth() + lanes[0].getWidth()) / 2.0,
             has_higher_index=outward > 0,
         )
@@ -99,88 +130,12 @@ class Route:
         return rows[np.append(True, changes) | np.append(changes, True)]
 
 
-def _edges(net: Any, first: str, last: str, vehicle_class: str) -> list[Any]:
-    for key, name in (("from", first), ("to", last)):
-        if not net.hasEdge(name) or net.getEdge(name).getFunction():
-            raise InputError(f"traffic.route.{key}: the network has no edge {name!r}")
-    edges, _ = net.getShortestPath(net.getEdge(first), net.getEdge(last), vClass=vehicle_class)
-    if not edges:
-        raise InputError(
-            f"traffic.route: no way leads a {vehicle_class} from {first!r} to {last!r}"
-        )
-    return list(edges)
-
-
-def _through(net: Any, connection: Any) -> list[Any]:
-    """Return the lanes inside a junction that a connection passes, and the lane after it."""
-    lanes = []
-    while connection.getViaLaneID():
-        lanes.append(net.getLane(connection.getViaLaneID()))
-        connection = lanes[-1].getOutgoing()[0]
-    return [*lanes, connection.getToLane()]
-
-
 def _kerb_is_on_the_left(edge: Any) -> bool:
     """Return whether lane 1 lies to the right of lane 0, as it does in left-hand traffic."""
     kerbside, outer = (np.array(edge.getLane(index).getShape()) for index in (0, 1))
     forward = kerbside[1] - kerbside[0]
     leftward = np.array([-forward[1], forward[0]])
     return bool((outer[0] - kerbside[0]) @ leftward < 0.0)
-
-
-def _has_right_of_way(net: Any, connection: Any) -> bool:
-    """Return whether no one ever has to stop or yield at a connection.
-
-    At a signal, the connection's own state counts only while the signal is off.
-    """
-    if not connection.getTLSID():
-        return connection.getState() in _RIGHT_OF_WAY
-    programs = list(net.getTLS(connection.getTLSID()).getPrograms().values())
-    if not programs:  # A level crossing, which trains switch.
-        return False
-    if programs[-1].getType() == "off":
-        return connection.getState() in _RIGHT_OF_WAY
-    index = connection.getTLLinkIndex()
-    aspects = {phase.state[index : index + 1] for phase in programs[-1].getPhases()}
-    return aspects <= {*_SIGNALLED_RIGHT_OF_WAY}
-
-
-def _lanes_along(net: Any, edges: list[Any], start: int | None, vehicle_class: str) -> list[Any]:
-    """Return the lanes that lead along all edges from the lane ``start``, or else the lowest."""
-    candidates = [
-        [lane]
-        for lane in edges[0].getLanes()
-        if start in (None, lane.getIndex()) and lane.allows(vehicle_class)
-    ]
-    if not candidates:
-        raise InputError(
-            f"traffic.lane: edge {edges[0].getID()!r} has no such lane open to a {vehicle_class}"
-        )
-    for edge in edges[1:]:
-        onward = [
-            (lanes, connection)
-            for lanes in candidates
-            for connection in lanes[-1].getOutgoing()
-            if connection.getTo() is edge and connection.getToLane().allows(vehicle_class)
-        ]
-        reached: dict[str, list[Any]] = {}
-        for lanes, connection in onward:
-            if _has_right_of_way(net, connection):
-                reached.setdefault(
-                    connection.getToLane().getID(), lanes + _through(net, connection)
-                )
-        if not reached:
-            need = "change lanes"
-            if onward:
-                signal = onward[0][1].getTLSID()
-                need = f"obey the signal {signal!r}" if signal else "stop or give way"
-            raise InputError(
-                f"traffic.route: to get from lane {candidates[0][-1].getID()!r} onto edge "
-                f"{edge.getID()!r} the platoon would have to {need}, which it cannot; "
-                "choose another route or traffic.lane"
-            )
-        candidates = list(reached.values())
-    return candidates[0]
 
 
 def _points(lane: Any, start: float) -> Array:
@@ -191,30 +146,30 @@ def _points(lane: Any, start: float) -> Array:
 
 
 def _route(
-    net: Any,
-    lanes: list[Any],
-    vehicle_class: str,
+    ways: Ways,
+    lap: list[Any],
     begins_at: float,
     surroundings: tuple[tuple[Array, float], ...],
+    laps: int = 1,
 ) -> Route:
-    starts = begins_at + np.cumsum([0.0, *(one.getLength() for one in lanes)])
-    points = np.vstack([_points(one, start) for one, start in zip(lanes, starts, strict=False)])
+    starts = begins_at + np.cumsum([0.0, *[one.getLength() for one in lap] * laps])
+    first = np.vstack([_points(one, start) for one, start in zip(lap, starts, strict=False)])
+    points = np.tile(first, (laps, 1))
+    points[:, 0] += np.repeat(starts[: -1 : len(lap)] - begins_at, len(first))
+    edges = tuple(one.getEdge().getID() for one in lap if not one.getEdge().getFunction())
     return Route(
-        edges=tuple(one.getEdge().getID() for one in lanes if not one.getEdge().getFunction()),
-        lanes=tuple(one.getID() for one in lanes),
+        edges=edges * laps,
+        lanes=tuple(one.getID() for one in lap) * laps,
         starts=starts,
-        limits=np.array([one.getSpeed() for one in lanes]),
+        limits=np.tile([one.getSpeed() for one in lap], laps),
         points=points[np.append(True, np.diff(points[:, 0]) > 1e-6)],
         surroundings=surroundings,
-        net=net,
-        vehicle_class=vehicle_class,
+        ways=ways,
+        laps=laps,
     )
 
 
-def read_route(
-    path: str, ends: tuple[str, str], lane: int | None, vehicle_class: str, begins_at: float
-) -> Route:
-    """Return the shortest route between two edges; its first lane begins at the position given."""
+def _read_net(path: str) -> Any:
     import sumolib
 
     try:
@@ -226,10 +181,43 @@ def read_route(
         raise InputError(f"traffic.net: {path}: is not a SUMO network: {error}") from None
     if not net.getEdges():
         raise InputError(f"traffic.net: {path}: is not a SUMO network: it has no edges")
-    lanes = _lanes_along(net, _edges(net, *ends, vehicle_class), lane, vehicle_class)
+    return net
+
+
+def _edge(net: Any, key: str, name: str) -> Any:
+    if net.hasEdge(name) and not net.getEdge(name).getFunction():
+        return net.getEdge(name)
+    names = [edge.getID() for edge in net.getEdges(withInternal=False)]
+    nearest = difflib.get_close_matches(name, names, n=3, cutoff=0.0)
+    raise InputError(
+        f"traffic.route.{key}: the network has no edge {name!r}; "
+        f"the nearest names are {', '.join(map(repr, nearest))}"
+    )
+
+
+def read_route(
+    path: str,
+    stops: Sequence[str],
+    lane: int | None,
+    vehicle_class: str,
+    begins_at: float,
+    *,
+    signals: Mapping[str, Phases] | None = None,
+    signals_are_off: bool = False,
+) -> Route:
+    """Return the quickest route past these edges; its first lane begins at the position given.
+
+    ``signals`` replace the programmes of the network file.
+    """
+    net = _read_net(path)
+    running = signals_of(net) | dict(signals or {})
+    ways = Ways(net, vehicle_class, dict.fromkeys(running) if signals_are_off else running)
+    keys = ["from", *["via"] * (len(stops) - 2), "to"]
+    edges = [_edge(net, key, name) for key, name in zip(keys, stops, strict=True)]
+    lanes = ways.lanes_along(ways.quickest(edges, lane), lane)
     surroundings = tuple(
         (np.array(one.getShape()), one.getWidth())
         for edge in net.getEdges()
         for one in edge.getLanes()
     )
-    return _route(net, lanes, vehicle_class, begins_at, surroundings)
+    return _route(ways, lanes, begins_at, surroundings)

@@ -28,5 +28,7 @@ def scenario_digest(scenario: Scenario) -> str:
             section[key] = _file_digest(section[key])
     if traffic := data["traffic"]:
         traffic["net"] = _file_digest(traffic["net"])
-        traffic["route_files"] = [*map(_file_digest, traffic["route_files"])]
+        traffic["config"] = traffic["config"] and _file_digest(traffic["config"])
+        for key in ("route_files", "additional_files"):
+            traffic[key] = [*map(_file_digest, traffic[key])]
     return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:16]

@@ -1,24 +1,44 @@
 """The ``traffic`` and ``cut_ins`` sections."""
 
+import os
+from pathlib import Path
+
 from pydantic import Field, model_validator
 
+from aoi_dmpc_ros.readers.formats.sumo_config import read_config
 from aoi_dmpc_ros.scenario.fields import (
     FilePath,
     KeyProblem,
     NonNegative,
     Number,
+    OneOrEach,
     Positive,
     Section,
     require_rising,
 )
 
+_FILE_OPTIONS = {
+    "net": "net-file",
+    "route_files": "route-files",
+    "additional_files": "additional-files",
+}
+"""By key, SUMO's name for it."""
+
 
 class Traffic(Section):
     """A road and other drivers [from SUMO](../guides/traffic.md), which needs the extra ``sumo``."""
 
-    net: FilePath = Field(description="A SUMO network, such as `road.net.xml`.")
-    route: dict[str, str] = Field(
-        description="`{from: EDGE, to: EDGE}`. The platoon takes the shortest way."
+    config: FilePath | None = Field(
+        None,
+        description="A [`.sumocfg`](../guides/traffic.md#a-scenario-as-sumo-stores-it). It gives "
+        "the begin time, SUMO's options, and those of the three keys for files that are not set.",
+    )
+    net: FilePath | None = Field(
+        None, description="A SUMO network, such as `road.net.xml`. Required with no `config`."
+    )
+    route: dict[str, OneOrEach[str]] = Field(
+        description="`{from: EDGE, to: EDGE}`, and perhaps `via: [EDGE, ...]`. The platoon takes "
+        "the [quickest way that it can drive](../guides/traffic.md#routes), and laps a ring."
     )
     lane: int | None = Field(
         None,
@@ -30,22 +50,56 @@ class Traffic(Section):
         None, ge=0.0, le=20_000.0, description="Other drivers on the same route, over all lanes."
     )
     route_files: list[FilePath] = Field([], description="Or your own SUMO route files.")
+    additional_files: list[FilePath] = Field(
+        [], description="SUMO's additional files, such as bus stops and signal programmes."
+    )
     warm_up: float = Field(
         0.0, ge=0.0, le=86_400.0, description="SUMO runs this long before the platoon enters, s."
     )
 
     @model_validator(mode="after")
     def _usable(self) -> "Traffic":
-        if sorted(self.route) != ["from", "to"]:
-            raise KeyProblem("route", "must have the keys from and to, and no others")
-        if self.route_files and self.vehicles_per_hour is not None:
+        ends = [self.route.get(key) for key in ("from", "to")]
+        if not all(isinstance(end, str) for end in ends) or self.route.keys() - {
+            "from",
+            "to",
+            "via",
+        }:
+            raise KeyProblem(
+                "route", "must have an edge for from and for to, and at most via besides"
+            )
+        if self.config is not None:
+            self._take_files_from(self.config)
+        elif self.route_files and self.vehicles_per_hour is not None:
             raise KeyProblem(
                 "route_files", "conflicts with traffic.vehicles_per_hour; set it to null"
             )
-        for key, paths in (("net", [self.net]), ("route_files", self.route_files)):
+        if self.net is None:
+            raise KeyProblem("net", "is required, or else a traffic.config that has a net-file")
+        files = [self.net], self.route_files, self.additional_files
+        for key, paths in zip(_FILE_OPTIONS, files, strict=True):
             if any("," in path for path in paths):
                 raise KeyProblem(key, "must have no comma in its path, since SUMO splits it there")
         return self
+
+    def _take_files_from(self, config: str) -> None:
+        """Fill in the keys that are not set. A scenario that is written out then names all its files."""
+        given = {key for key in self.model_fields_set if getattr(self, key) is not None}
+        if not (missing := _FILE_OPTIONS.keys() - given):
+            return
+        if "," in os.path.dirname(config):
+            raise KeyProblem("config", "must have no comma in its path, since SUMO splits it there")
+        options = read_config(Path(config))
+        for key in missing & {key for key, name in _FILE_OPTIONS.items() if name in options}:
+            value = options[_FILE_OPTIONS[key]]
+            self.__dict__[key] = value if key == "net" else value.split(",")
+
+    @property
+    def stops(self) -> tuple[str, ...]:
+        """The edges that the route passes, in order."""
+        via = self.route.get("via", [])
+        between = via.split() if isinstance(via, str) else via
+        return (str(self.route["from"]), *between, str(self.route["to"]))
 
 
 class StrangerEvent(Section):

@@ -11,9 +11,10 @@ from aoi_dmpc_ros.plant.sumo import SumoStrangers
 from aoi_dmpc_ros.process import doing
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import Command, LinkReport, Schedule, Truth
+from aoi_dmpc_ros.simulation.assembly.duration import step_count
 from aoi_dmpc_ros.simulation.assembly.radio import build_channel, build_network_controller
 from aoi_dmpc_ros.simulation.assembly.vehicle import build_vehicle
-from aoi_dmpc_ros.simulation.assembly.world import build_plant, step_count
+from aoi_dmpc_ros.simulation.assembly.world import build_plant
 from aoi_dmpc_ros.simulation.reports import fleet_report
 from aoi_dmpc_ros.simulation.sizes import require_tractable
 from aoi_dmpc_ros.simulation.start import require_safe_start

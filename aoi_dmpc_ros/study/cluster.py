@@ -32,8 +32,9 @@ def _run_with_files(task: Task, code: str, *contents: bytes) -> Outcome:
         return {"error": "the Dask worker has another version of aoi_dmpc_ros than the client"}
     task = copy.deepcopy(task)
     with tempfile.TemporaryDirectory() as folder, closing(Worker()) as worker:
-        for (section, key), content in zip(data_files(task["scenario"]), contents, strict=True):
-            path = Path(folder, str(key))
+        files = zip(data_files(task["scenario"]), contents, strict=True)
+        for number, ((section, key), content) in enumerate(files):
+            path = Path(folder, str(number))
             with writing(path):
                 path.write_bytes(content)
             section[key] = str(path)

@@ -29,6 +29,7 @@ _DATA_KEYS = (
     ("network", "link", "log"),
     ("network", "link", "by_distance"),
     ("traffic", "net"),
+    ("traffic", "config"),
 )
 
 
@@ -38,8 +39,9 @@ def data_files(scenario: dict[str, Any]) -> Iterator[tuple[Any, Any]]:
         section = reduce(lambda inner, name: inner.get(name) or {}, parents, scenario)
         if isinstance(section.get(key), str):
             yield section, key
-    routes = (scenario.get("traffic") or {}).get("route_files", [])
-    yield from ((routes, index) for index in reversed(range(len(routes))))
+    for key in ("route_files", "additional_files"):
+        paths = (scenario.get("traffic") or {}).get(key, [])
+        yield from ((paths, index) for index in reversed(range(len(paths))))
 
 
 def without_paths(scenario: dict[str, Any]) -> dict[str, Any]:

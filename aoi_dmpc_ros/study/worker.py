@@ -13,6 +13,7 @@ import signal
 import subprocess
 import sys
 import threading
+from contextlib import closing
 from typing import Any
 
 from aoi_dmpc_ros.errors import PlatoonError
@@ -34,9 +35,10 @@ def _run(task: Task) -> Outcome:
     loop = Loop(scenario)
     metrics = Metrics(scenario)
     thinned = ThinnedCurves(scenario, loop.steps, task["points"])
-    for step in loop:
-        metrics.add(step)
-        thinned.add(step)
+    with closing(loop):
+        for step in loop:
+            metrics.add(step)
+            thinned.add(step)
     summary = {
         key: None if isinstance(value, float) and not math.isfinite(value) else value
         for key, value in metrics.summary().items()

@@ -30,7 +30,7 @@ def fcd_sheet(path: Path, encoding: str) -> Sheet:
     return Sheet("SUMO FCD", rows, ("time [s]", "id", "speed [m/s]"), series="id")
 
 
-def _seconds(time: str) -> float:
+def sumo_seconds(time: str) -> float:
     """Return one of SUMO's times. A word, such as ``triggered``, could mean at once."""
     with suppress(ValueError):
         parts = reversed(time.split(":"))
@@ -50,7 +50,7 @@ def first_departure(route_file: Path) -> float | None:
         if tag == "interval":
             interval_begins = attributes.get("begin", "0")
         elif tag == "flow":
-            return _seconds(attributes.get("begin", interval_begins))
+            return sumo_seconds(attributes.get("begin", interval_begins))
         elif tag in ("vehicle", "trip"):
-            return _seconds(attributes.get("depart", "0"))
+            return sumo_seconds(attributes.get("depart", "0"))
     return None

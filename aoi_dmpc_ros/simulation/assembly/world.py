@@ -18,12 +18,13 @@ from aoi_dmpc_ros.plant.linear import LinearPlant
 from aoi_dmpc_ros.plant.sensors import Jump, Sensors
 from aoi_dmpc_ros.private import how_to_install
 from aoi_dmpc_ros.scenario.actual import drawn
-from aoi_dmpc_ros.scenario.fields import MAX_STEPS, first_step, spread
+from aoi_dmpc_ros.scenario.fields import first_step, spread
 from aoi_dmpc_ros.scenario.memo import once_per_scenario
 from aoi_dmpc_ros.scenario.road import lineups
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.scenario.speed_trace import read_speeds
 from aoi_dmpc_ros.simulation.assembly.bounds import room_ahead
+from aoi_dmpc_ros.simulation.assembly.duration import step_count
 from aoi_dmpc_ros.simulation.assembly.systems import plant_subsystems
 from aoi_dmpc_ros.simulation.assembly.traffic import build_strangers, grades, require_long_route
 from aoi_dmpc_ros.timeline import Timeline
@@ -40,17 +41,6 @@ from aoi_dmpc_ros.vehicle.goals import (
 _ACTUAL_STREAM = 8
 _JUMP_STREAM = 9
 """These keep the true vehicles and the jumps apart from the other random numbers of a seed."""
-
-
-def step_count(scenario: Scenario) -> int:
-    """Return how many steps the run has."""
-    duration = scenario.duration
-    if duration is None and scenario.leader.trace is not None:
-        duration = float(read_speeds(scenario.leader.trace)[0][-1])
-    steps = first_step(duration or 0.0, scenario.step)
-    if steps > MAX_STEPS:
-        raise InputError(f"duration: makes {steps:,} steps, and the limit is {MAX_STEPS:,}")
-    return steps
 
 
 @once_per_scenario

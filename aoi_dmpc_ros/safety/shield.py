@@ -63,13 +63,16 @@ class Shield:
     def unsafe_start(self) -> str | None:
         """Return a complaint unless full braking is safe. A stranger that is too close is a cut-in."""
         lookout = self.lookout
+        too_fast = "full braking does not stop it within sensors.max_range"
         if lookout.predecessor and not self._backup.is_safe([lookout.predecessor]):
+            if self._ignores_packets and self._measurement.range == math.inf:
+                return f"{too_fast}, and without trust in the radio something may stand just beyond"
             return (
                 "full braking does not keep more than controller.min_gap "
                 f"if vehicle {self._measurement.ahead} brakes fully"
             )
         if lookout.out_of_sight and not self._backup.is_safe([lookout.out_of_sight]):
-            return "full braking does not stop it within sensors.max_range"
+            return too_fast
         return None
 
     def room_to_cruise(self, envelopes: Envelopes) -> float:

@@ -163,6 +163,12 @@ def test_distrust_is_refused_where_safety_needs_the_radio(keys, message):
         api.load_scenario("speed_wave", CRUISE | keys | {"controller.trust_radio": False})
 
 
+def test_without_trust_a_start_that_is_too_fast_for_the_sensor_names_its_range():
+    keys = CRUISE | {"vehicles.gap": 60.0, "sensors.max_range": 30.0}
+    with pytest.raises(api.InputError, match=r"does not stop it within sensors\.max_range"):
+        drive(keys, kind="safe_mpc", range_sensor=True, trust_radio=False)
+
+
 def test_the_shield_is_refused_around_the_papers_controller():
     with pytest.raises(api.InputError, match=r"controller\.shield: is not part of tube_mpc"):
         api.load_scenario("paper", {"controller.shield": True})

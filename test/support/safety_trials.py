@@ -166,14 +166,14 @@ def _with_dead_time(rng, data):
 
 
 def _safe_start(data):
-    """Widen each gap, or the leader's sight, until the start is accepted: so it is barely safe."""
+    """Widen each gap, or the sensors' range, until the start is accepted: so it is barely safe."""
     while True:
         try:
             scenario = Scenario.model_validate(data)
             return scenario, Loop(scenario)
         except InputError as refusal:
             number = int(str(refusal).split("unsafe start of vehicle ")[1].split(":")[0])
-            if number == 1:
+            if "sensors.max_range" in str(refusal):
                 data["sensors"]["max_range"] *= 1.3
             else:
                 gaps = data["vehicles"]["gap"]

@@ -19,7 +19,7 @@ def replies(*numbers, counter="icmp_seq", host="192.0.2.7"):
 
 
 def read(folder, lines):
-    (folder / "ping.log").write_text("\n".join(lines))
+    (folder / "ping.log").write_text("\n".join(lines), "utf-8")
     return read_link_log(folder / "ping.log")
 
 
@@ -27,6 +27,18 @@ def test_fit_link_counts_the_losses_and_says_what_it_assumed():
     done = called(FAULTS, "fit-link", "ping.txt")
     assert "35 of 40 packets delivered, one every 0.1 s; longest loss 3" in done.stdout
     assert "each round trip is taken for one packet" in done.stdout
+
+
+@pytest.mark.parametrize(
+    "summary",
+    [
+        "4 Pakete übertragen, 2 empfangen, 50% Paketverlust, Zeit 600ms",
+        "\x1b[1m4 packets\xa0transmitted, 2 received, +1 errors, 50% packet loss, time 600ms\x1b[0m",
+    ],
+)
+def test_a_summary_counts_in_any_language_and_colour(tmp_path, summary):
+    figures = read(tmp_path, [LINUX, *replies(1, 2), summary]).figures
+    assert figures == "2 of 4 packets delivered, one every 0.2 s; longest loss 2"
 
 
 def test_a_scenario_replays_it():
@@ -124,7 +136,7 @@ def test_each_ping_gives_a_flag_for_each_packet_sent(tmp_path, lines, flags, per
         (replies(1, 2, 1), "line 3: is of a second run"),
         (replies(1) + replies(2, host="192.0.2.8"), "line 2: .* a second host"),
         ([LINUX, "9 packets transmitted, 8 received"], "without -q"),
-        ([LINUX, *replies(1), "999999999 packets transmitted"], "beyond the limit"),
+        ([LINUX, *replies(1), "999999999 packets transmitted, 1 received"], "beyond the limit"),
         (
             [
                 "Pinging car with 32 bytes of data:",

@@ -21,7 +21,7 @@ _COUNTS_FROM_ZERO = re.compile(r": \d+ data bytes|PING6\(")
 _COUNTER = re.compile(r"\b(?:icmp_)?[sr]eq[= ](\d{1,9})\b")
 _REPLY = re.compile(r"\d+ [^\W\d]+ \w+ (\S+).* (?:ttl|hlim)=\d")
 _STAMP = re.compile(r"\s*\[(\d{1,12}\.\d+)\]")
-_SUMMARY = re.compile(r"^(\d{1,12}) [^\d,]+, \d+ [^\d,](?:.* (\d{1,15}) ?ms$)?")
+_SUMMARY = re.compile(r"^(\d{1,12}) [^\d,]+, \d+ [^\d,](?:.* (\d{1,15}) ?ms)?")
 """In any language: how many were sent, how many came back, and on Linux the time taken."""
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _WRAP = 1 << 16

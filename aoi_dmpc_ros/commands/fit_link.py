@@ -19,10 +19,10 @@ from aoi_dmpc_ros.process import doing, setting_up
 from aoi_dmpc_ros.readers.link_log import LinkLog, link_title, read_link_log, read_links
 from aoi_dmpc_ros.readers.rows import Where
 from aoi_dmpc_ros.report.data_files import log_lines
+from aoi_dmpc_ros.scenario.network import MAX_FITTED_STATES
 from aoi_dmpc_ros.scenario.yaml_text import format_yaml
 from aoi_dmpc_ros.signals import Array, BoolArray
 
-MAX_FITTED_STATES = 8
 _BURST_EDGES = (1, 2, 3, 6, 11, 21, 51)
 _AHEAD = (1, 5, 10)
 _RISKS = (0.1, 0.01)

@@ -53,5 +53,6 @@ class Granter(ABC):
     def grant(self, step: int, reports: Sequence[RadioReport]) -> Mapping[int, Resource]:
         """Return the grants, by vehicle, that the host is to broadcast in this step.
 
-        ``reports`` are those that have reached the host since the last call, and its own.
+        ``reports`` are those that have reached the host since the last call, and its own. The
+        host always gets a grant.
         """

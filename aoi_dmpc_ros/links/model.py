@@ -1,11 +1,23 @@
 """Markov-modulated lossy links."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from aoi_dmpc_ros.links.reach import Reach
 from aoi_dmpc_ros.signals.common import Array, IntArray, Link
+
+
+class Prior(NamedTuple):
+    """A chain from an earlier drive, with which the learning of every link starts."""
+
+    success: Array
+    """Shape (states,)."""
+    transition: Array
+    """Shape (states, states)."""
+    slots: int
+    """It weighs as much as the outcomes of this many slots."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +48,7 @@ class Links:
     """If given, ``q`` is multiplied by the chance at the link's length."""
     memory: int | None = None
     """If given, the network controller is told no model, and learns one from this many slots."""
+    prior: Prior | None = None
 
     @property
     def are_fixed(self) -> bool:

@@ -161,14 +161,12 @@ class NetworkController:
         used = sends.any(axis=0) | ~self._occasional
         caps = self._announced.caps(fleet.step, fleet.states, self._forecaster.reach)
         entries = self._forecaster.forecast(
-            partial(self._model.outlook, report, fleet),
+            partial(self._model.lasting_outlook, report, fleet),
             sends | ~used,
             relays,
-            self._model.lasting_risks(),
+            self._planning.risk,
             outage_in_reach=bool((caps < 1.0).any()),
         )
-        reported = [own[0].link - self._links.delay for own in entries]
-        self._model.note_lasting(np.where(used, reported, 0))
         return [own if is_used else () for own, is_used in zip(entries, used, strict=True)]
 
     def _observe(self, report: LinkReport) -> None:

@@ -15,6 +15,7 @@ from aoi_dmpc_ros.readers.link_log import LinkLog, read_link_log
 from aoi_dmpc_ros.readers.rows import listed
 from aoi_dmpc_ros.road.route import Route
 from aoi_dmpc_ros.scenario.no_effect import keys_with_no_effect
+from aoi_dmpc_ros.scenario.prior import is_model_file, read_drive, read_fitted_link
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.scenario.speed_trace import read_speed_table, read_speeds
 from aoi_dmpc_ros.simulation.assembly.duration import step_count
@@ -35,6 +36,14 @@ def _radio_log(scenario: Scenario) -> LinkLog | None:
     return read_link_log(Path(link.log), link.log_period, link.log_column, link.log_where)
 
 
+def _prior_lines(path: str) -> list[str]:
+    if is_model_file(path):
+        return [f"a chain of {len(read_fitted_link(Path(path)).success)} states"]
+    first, *others = read_drive(Path(path))
+    more = [f"and {len(others):,} more links, all fitted together"] if others else []
+    return log_lines(first) + more
+
+
 def describe_files(scenario: Scenario) -> list[tuple[str, str]]:
     """Return lines on each data file, the first with a label."""
     found = {}
@@ -48,6 +57,8 @@ def describe_files(scenario: Scenario) -> list[tuple[str, str]]:
         found["trace"] = [trace.file, *table.notes, figures]
     if log := _radio_log(scenario):
         found["radio log"] = [str(scenario.network.link.log), *log_lines(log)]
+    if isinstance(prior_file := scenario.network.prior, str):
+        found["prior"] = [prior_file, *_prior_lines(prior_file)]
     if isinstance(table_file := scenario.network.link.by_distance, str):
         curve = read_distance_table(Path(table_file))
         ends = [

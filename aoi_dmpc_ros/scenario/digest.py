@@ -22,8 +22,15 @@ def _file_digest(path: str) -> str:
 def scenario_digest(scenario: Scenario) -> str:
     """Return a digest in which data files count by their content, wherever they lie."""
     data = scenario.model_dump()
-    link = data["network"]["link"]
-    for section, key in ((data["leader"]["trace"], "file"), (link, "log"), (link, "by_distance")):
+    network = data["network"]
+    link = network["link"]
+    files = (
+        (data["leader"]["trace"], "file"),
+        (link, "log"),
+        (link, "by_distance"),
+        (network, "prior"),
+    )
+    for section, key in files:
         if section and isinstance(section[key], str):
             section[key] = _file_digest(section[key])
     if traffic := data["traffic"]:

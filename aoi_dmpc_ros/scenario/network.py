@@ -25,6 +25,7 @@ from aoi_dmpc_ros.scenario.speed_trace import Cell
 from aoi_dmpc_ros.signals import Link
 
 MAX_NETWORK_HORIZON = 1000
+MAX_FITTED_STATES = 8
 SIDELINK_STEPS = (0.02, 0.05, 0.1)
 """In s. The reservation intervals up to 0.1 s that both standards allow."""
 
@@ -37,6 +38,11 @@ def _sums_to_one(row: list[float]) -> list[float]:
 
 PerState = Annotated[list[Probability], Field(min_length=1, max_length=MAX_STATES)]
 Transition = list[Annotated[PerState, AfterValidator(_sums_to_one)]]
+
+
+def _require_square(matrices: list[list[list[float]]], states: int) -> None:
+    if any({len(matrix), *map(len, matrix)} != {states} for matrix in matrices):
+        raise KeyProblem("transition", f"must be {states} by {states}, to match success")
 
 
 def _is_curve(points: list[list[float]]) -> list[list[float]]:
@@ -114,13 +120,35 @@ class LinkModel(Section):
         states = len(rows[0])
         if any(len(row) != states for row in rows):
             raise KeyProblem("success", f"must list {states} states for every link")
-        if any({len(matrix), *map(len, matrix)} != {states} for matrix in matrices):
-            raise KeyProblem("transition", f"must be {states} by {states}, to match success")
+        _require_square(matrices, states)
         if self.shared and len(matrices) > 1:
             raise KeyProblem("transition", "must be one matrix when the chain is shared")
         if self.initial_state >= states:
             raise KeyProblem("initial_state", f"must be below {states}, the number of states")
         return self
+
+
+class FittedLink(Section):
+    """One chain for all links, as `fit-link` prints it under `link`."""
+
+    success: Annotated[list[Probability], Field(min_length=1, max_length=MAX_FITTED_STATES)] = (
+        Field(description="Chance of delivery in each state.")
+    )
+    transition: Transition = Field([[1.0]], description="As in `link`.")
+    observable: Literal[False] = Field(
+        False, description="The states of a learned chain are hidden."
+    )
+
+    @model_validator(mode="after")
+    def _same_states(self) -> "FittedLink":
+        _require_square([self.transition], len(self.success))
+        return self
+
+
+ChainOrFile = Annotated[
+    Annotated[FilePath, Tag("<file>")] | Annotated[FittedLink, Tag("<chain>")],
+    Discriminator(lambda value: "<file>" if isinstance(value, str) else "<chain>"),
+]
 
 
 class Outage(Section):
@@ -244,7 +272,12 @@ class Network(Section):
         False,
         description="Keep `link` from the network controller, which then "
         "[learns](../theory/network.md#learning) each link. "
-        "With `ns3`, `sidelink` or a log it always does.",
+        "With `ns3`, `sidelink`, a log or `prior` it always does.",
+    )
+    prior: ChainOrFile | None = Field(
+        None,
+        description="What the learning [starts from](../guides/data.md#a-prior): the log of an earlier "
+        "drive, a `.yaml` file that `fit-link` has printed, or the keys of its chain.",
     )
     write_deliveries: bool = Field(
         False,
@@ -298,7 +331,7 @@ class Network(Section):
     @property
     def is_learned(self) -> bool:
         """Whether the network controller is told no model of the links."""
-        return self.learn or self.has_stations or self.link.log is not None
+        return self.learn or self.has_stations or bool(self.link.log or self.prior)
 
     def require_fit(self, links: tuple[Link, ...]) -> None:
         """Refuse keys that do not suit these links."""

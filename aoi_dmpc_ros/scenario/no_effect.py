@@ -194,8 +194,8 @@ RULES = (
     ),
     Rule(
         "network.learn",
-        lambda s: bool(s.network.link.log or s.network.has_stations),
-        "the links are always learned with a log, network.ns3 or network.sidelink",
+        lambda s: bool(s.network.link.log or s.network.has_stations or s.network.prior),
+        "the links are always learned with a log, network.prior, network.ns3 or network.sidelink",
     ),
     Rule(
         "network.ns3.background.beacons_hz",
@@ -209,8 +209,8 @@ RULES = (
     ),
     Rule(
         "network.link.observable",
-        lambda s: s.network.learn,
-        "network.learn keeps the chains from the network controller",
+        lambda s: s.network.learn or s.network.prior is not None,
+        "network.learn or network.prior keeps the chains from the network controller",
     ),
     Rule(
         "network.link.log_column network.link.log_period network.link.log_where",

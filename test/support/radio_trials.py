@@ -13,6 +13,8 @@ from aoi_dmpc_ros.simulation.reports import fleet_report
 
 BURSTY = {"success": [0.95, 0.3], "transition": [[0.98, 0.02], [0.1, 0.9]]}
 LOSSY = {"success": [0.8, 0.05], "transition": [[0.95, 0.05], [0.1, 0.9]]}
+TUTORIAL_RADIO = {"success": [0.952, 0.202], "transition": [[0.969, 0.031], [0.093, 0.907]]}
+"""What ``fit-link`` finds in the tutorial's log."""
 
 
 def network_of(links, link, **network):
@@ -48,6 +50,28 @@ def radio(scenario, steps, then=None):
         ):
             stamps[sender, receiver] = stamp
     return np.array(ages), np.array(forecasts), senders
+
+
+def lasting_ages(scenario, steps):
+    """Return the ages that gaps are to be sized for, by step and link."""
+    channel, controller = build_channel(scenario), build_network_controller(scenario)
+    truth, ages = build_plant(scenario).truth, []
+    for step in range(steps):
+        now = replace(truth, step=step)
+        schedule = controller.step(channel.report, fleet_report(now))
+        ages.append([schedule.forecasts[r][s].lasting[0].link for s, r in scenario.links])
+        channel.transmit(dict.fromkeys(schedule.senders), now)
+    return np.array(ages)
+
+
+def log_of(chain, packets, seed, path):
+    """Write the log of a drive on a chain, and return its path."""
+    rng, state, rows = np.random.default_rng(seed), 0, ["received"]
+    for luck, move in rng.random((packets, 2)):
+        rows.append(str(int(luck < chain["success"][state])))
+        state = np.searchsorted(np.cumsum(chain["transition"][state]), move)
+    path.write_text("\n".join(rows))
+    return str(path)
 
 
 def exceedance(ages, forecasts):

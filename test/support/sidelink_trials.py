@@ -8,7 +8,7 @@ import numpy as np
 from helpers import SCENARIOS
 
 from aoi_dmpc_ros.radio.sidelink.grid import NO_LEAKAGE, STANDARDS
-from aoi_dmpc_ros.radio.sidelink.highway import Highway
+from aoi_dmpc_ros.radio.sidelink.highway import Highway, path_gain
 from aoi_dmpc_ros.radio.sidelink.stations import Stations
 from aoi_dmpc_ros.scenario.load import load_scenario
 from aoi_dmpc_ros.signals import Packet
@@ -84,3 +84,35 @@ def cruise(scenario, steps, plan_steps=1, channel=None):
         channel.transmit(packets, replace(start, step=step, states=states))
         ages.append(channel.report.ages)
     return np.array(ages)
+
+
+class Watched(Stations):
+    """Keeps the packets of each step, and can start a clash."""
+
+    def clash_with(self, vehicle):
+        """Let another station pick a vehicle's resource. While it stays, it is heard as from 4 m."""
+        self.rival = self.highway.vehicles
+        self._subframes[self.rival] = self._subframes[vehicle - 1]
+        self._subchannels[self.rival] = self.sent[-1].subchannels[vehicle - 1]
+        self._room[self.rival] = self._widths[self.rival]
+        self._packets_left[self.rival] = self._stays(1)[0]
+
+    def power_at(self, listeners):
+        power = super().power_at(listeners)
+        if self.rival is not None:
+            power[self.rival] = self._power * path_gain(np.array(4.0))
+        return power
+
+    def finish(self, air):
+        self.sent.append(air)
+        super().finish(air)
+        if self.rival is not None and not self._room[self.rival]:
+            self.rival = None
+
+
+def watch(channel):
+    """Return a sidelink's stations, which are :class:`Watched` from now on."""
+    stations = channel.medium._stations
+    stations.__class__ = Watched
+    stations.sent, stations.rival = [], None
+    return stations

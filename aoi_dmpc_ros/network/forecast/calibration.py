@@ -49,9 +49,8 @@ class Debts:
     the root of their number, which is how the fluctuations of independent links add up.
     """
 
-    def __init__(self, risk: float, rows: int, links: int, most: float = np.inf) -> None:
+    def __init__(self, risk: float, rows: int, links: int) -> None:
         self._risk = risk
-        self._most = most
         self._own = np.zeros((rows, links))
         self._joint = np.zeros((rows, 1))
 
@@ -59,9 +58,9 @@ class Debts:
         """Take the ``forecasts`` that are due, shape (rows, links) with 0 for none, and the ages."""
         change = np.where(ages > forecasts, 1.0 - self._risk, -self._risk)
         change[forecasts <= 0] = 0.0
-        self._own = (self._own + change).clip(0.0, self._most)
+        self._own = (self._own + change).clip(min=0.0)
         self._joint += change.sum(axis=1, keepdims=True) / np.sqrt(len(ages))
-        self._joint = self._joint.clip(0.0, self._most)
+        self._joint = self._joint.clip(min=0.0)
 
     def risks(self) -> Array:
         """Return the risk for the next forecasts, shape (rows, links)."""

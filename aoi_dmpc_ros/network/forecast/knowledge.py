@@ -11,12 +11,10 @@ from aoi_dmpc_ros.network.fleet import FleetReport
 from aoi_dmpc_ros.network.forecast.ages import Outlook, arrived_share, forecast_ages
 from aoi_dmpc_ros.network.forecast.belief import update_belief
 from aoi_dmpc_ros.network.forecast.calibration import MOST_LEADS, Debts, Pending
-from aoi_dmpc_ros.network.forecast.learning import Learner
+from aoi_dmpc_ros.network.forecast.lasting import LastingOutlook, Record
+from aoi_dmpc_ros.network.forecast.learning import Chains, Learner
+from aoi_dmpc_ros.network.forecast.steady import SteadyChains
 from aoi_dmpc_ros.signals.common import Array, BoolArray, IntArray, LinkReport
-
-_MOST_LASTING_DEBT = 5.0
-"""Gaps are sized for no less than the risk halved this often. Without a limit, one long outage
-would keep them open for a hundred times its length."""
 
 
 class Knowledge(ABC):
@@ -41,12 +39,9 @@ class Knowledge(ABC):
     def forecast(self, step: int, outlook: Outlook, sends: BoolArray) -> IntArray:
         """Return the forecast (6) of the reported ages, shape (N, links)."""
 
-    def lasting_risks(self) -> Array:
-        """Return the risk at which to make each link's lasting forecast."""
-        return np.full(len(self._links.pairs), self._risk)
-
-    def note_lasting(self, ages: IntArray) -> None:  # noqa: B027
-        """Take the lasting forecasts of the reported ages that hold from now on; 0 for none."""
+    def lasting_outlook(self, report: LinkReport, fleet: FleetReport, slots: int) -> LastingOutlook:
+        """Return the links over the coming slots, as gaps are to be sized by them."""
+        return LastingOutlook(self.outlook(report, fleet, slots), record=None)
 
 
 class GivenModel(Knowledge):
@@ -123,6 +118,12 @@ class GivenModel(Knowledge):
         return np.array([fresh, from_age(2) - fresh])
 
 
+def _under(caps: Array, chains: Chains, ages: IntArray) -> Outlook:
+    """Return the outlook of learned chains under the ``caps`` of outages, shape (slots, links)."""
+    success = np.minimum(chains.success, caps[..., None])
+    return Outlook(chains.belief, ages, success, chains.transition)
+
+
 class LearnedModel(Knowledge):
     """Chains learned from the deliveries so far, and quantiles corrected by their own record."""
 
@@ -130,43 +131,46 @@ class LearnedModel(Knowledge):
         super().__init__(links, announced, risk)
         assert links.memory
         count = len(links.pairs)
-        self._learner = Learner(count, links.memory)
+        self._learner = Learner(count, links.memory, links.prior)
+        self._chains = self._learner.chains()
+        self._steady = SteadyChains(self._chains, risk=risk, memory=links.memory)
+        self._known_slots = 0 if links.prior is None else links.prior.slots
         self._clear = np.ones(count, dtype=bool)
         """The links that no announced outage touches in the current slot."""
         self._pending = Pending(leads, count)
         self._debts = Debts(risk, min(leads, MOST_LEADS), count)
         self._rows = np.minimum(np.arange(leads), MOST_LEADS - 1)
-        self._lasting = np.zeros((1, count), np.int64)
-        self._lasting_debts = Debts(risk, 1, count, _MOST_LASTING_DEBT)
 
     def observe(self, report: LinkReport, sent: BoolArray | None) -> None:
         """Learn from the last slot, unless an announced outage explains it, and judge what is due."""
         self._debts.judge(self._pending.due(report.step), report.ages)
         if sent is not None:
-            self._learner.learn(np.where(sent & self._clear, self._prompt, 0.0), report.ages == 1)
-            self._lasting_debts.judge(np.where(self._clear, self._lasting, 0), report.ages)
+            exposure = np.where(sent & self._clear, self._prompt, 0.0)
+            delivered = report.ages == 1
+            before = self._chains
+            self._learner.learn(exposure, delivered)
+            self._chains = self._learner.chains()
+            self._steady.observe(exposure, delivered, before, self._chains)
 
     def outlook(self, report: LinkReport, fleet: FleetReport, slots: int) -> Outlook:
         """Return the learned chains, under the announced outages."""
-        belief, success, transition = self._learner.chains()
         caps = self._announced.caps(fleet.step, fleet.states, slots)
         self._clear = caps[0] == 1.0
-        return Outlook(belief, report.ages, np.minimum(success, caps[..., None]), transition)
+        return _under(caps, self._chains, report.ages)
+
+    def lasting_outlook(self, report: LinkReport, fleet: FleetReport, slots: int) -> LastingOutlook:
+        """Return the steady chains under the announced outages, and the record that limits them."""
+        caps = self._announced.caps(fleet.step, fleet.states, slots)
+        record = Record(self._steady.longest, clear=caps == 1.0)
+        return LastingOutlook(_under(caps, self._steady.chains, report.ages), record)
 
     def forecast(self, step: int, outlook: Outlook, sends: BoolArray) -> IntArray:
         """Return the quantiles at the corrected risks."""
         risks = self._debts.risks()[self._rows]
-        risks[self._learner.slots :] = 0.0  # It looks no further ahead than it can look back.
+        # It looks no further ahead than it can look back.
+        risks[self._known_slots + self._learner.slots :] = 0.0
         ages = forecast_ages(outlook, sends, risks, self._links.jitter)
         # No risk means that nothing is taken to arrive, whatever the rounding or the schedule.
         ages = np.where(risks > 0.0, ages, outlook.ages + np.arange(1, len(ages) + 1)[:, None])
         self._pending.add(step, ages)
         return ages
-
-    def lasting_risks(self) -> Array:
-        """Return the corrected risks."""
-        return self._lasting_debts.risks()[0]
-
-    def note_lasting(self, ages: IntArray) -> None:
-        """Keep them, to judge them by the coming ages."""
-        self._lasting = ages[None]

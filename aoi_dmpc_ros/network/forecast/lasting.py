@@ -12,9 +12,10 @@ every slot or each sends once in a fixed cycle; otherwise it is an approximation
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -54,8 +55,39 @@ class Relays:
         return sums
 
 
+class Record(NamedTuple):
+    """What a learned link has shown. No worse is forecast, unless an announced outage explains it."""
+
+    longest: IntArray
+    """The most losses in a row, by link."""
+    clear: BoolArray
+    """The slots that no such outage touches, shape (slots, links)."""
+
+
+class LastingOutlook(NamedTuple):
+    """The links over the coming slots. Chains that are known to be true need no ``record``."""
+
+    outlook: Outlook
+    record: Record | None
+
+    def silences(self, sends: BoolArray, jitter: int, first: int) -> Iterator[Array]:
+        """Yield ``P(age > n)`` for ``n`` = 1 to ``first``, at the start of each slot from ``first`` on.
+
+        Each has the shape (slots, links).
+        """
+        tails = islice(silences(self.outlook, sends[:-1], jitter, first - 1), first)
+        if self.record is None:
+            yield from (tail.T for tail in tails)
+            return
+        tries = np.zeros(sends.shape, np.int64)  # Before each slot.
+        tries[1:] = (sends & self.record.clear)[:-1].cumsum(axis=0)
+        for n, tail in enumerate(tails, 1):
+            losses = tries[first:] - tries[first - n : -n]
+            yield np.where(losses <= self.record.longest, tail.T, 0.0)
+
+
 def _age_tails(
-    outlook: Outlook,
+    known: LastingOutlook,
     sends: BoolArray,
     relayed: BoolArray,
     *,
@@ -75,8 +107,8 @@ def _age_tails(
     shares = np.where(marked, 1.0 / np.count_nonzero(marked, axis=1, keepdims=True), 0.0)
     highest = [np.ones(marked[:, 0].shape)]
     mean = highest.copy()
-    for chances in islice(silences(outlook, sends[:-1], jitter, first - 1), first):
-        tail = chances.T.reshape(marked.shape)
+    for chances in known.silences(sends, jitter, first):
+        tail = chances.reshape(marked.shape)
         highest.append(tail.max(axis=1))
         mean.append((tail * shares).sum(axis=1))
         if highest[-1].max() <= least:
@@ -92,35 +124,30 @@ def _laws(tails: Array) -> Array:
     return laws
 
 
-def _quantile(law: Array, risk: float | Array) -> IntArray:
+def _quantile(law: Array, risk: float) -> IntArray:
     """Return the least ``n`` with ``P(age > n) <= risk``, where ``n`` runs along the first axis."""
     return (law[:0:-1].cumsum(axis=0) > risk * _ROUNDING).sum(axis=0)
 
 
-def _relayed_ages(highest: Array, mean: Array, relays: Relays, risks: Array) -> IntArray:
-    """Return the quantiles of ``a_i``, ``A_i`` and ``A_(i-1)``, shape (links, 3), from one block's tails.
-
-    Each link has its own risk. Relayed news has the least risk of the links that it crosses.
-    """
-    along = risks.tolist()
+def _relayed_ages(highest: Array, mean: Array, relays: Relays, risk: float) -> IntArray:
+    """Return the quantiles of ``a_i``, ``A_i`` and ``A_(i-1)``, shape (links, 3), from one block's tails."""
     upstreams = relays.upstream.tolist()
     passed_on = set(upstreams)
     own = _laws(highest)
     usual = _laws(mean)
     ages = np.zeros((len(highest), 3), np.int64)
-    ages[:, 0] = ages[:, 1] = _quantile(own.T, risks)
+    ages[:, 0] = ages[:, 1] = _quantile(own.T, risk)
     # By link: the law of its receiver's A when it broadcasts, as a least age and chances from there.
     relayed = {-1: (0, np.ones(1))}
     for link in relays.order.tolist():
         upstream = upstreams[link]
         least, before = relayed[upstream]
         if upstream >= 0:
-            along[link] = min(along[link], along[upstream])
-            ages[link, 1] = least + _quantile(np.convolve(own[link], before), along[link])
+            ages[link, 1] = least + _quantile(np.convolve(own[link], before), risk)
             ages[link, 2] = ages[upstream, 1]
         if link in passed_on:
             law = np.convolve(usual[link], before)
-            kept = (law > along[link] * _NEGLIGIBLE**2).nonzero()[0]
+            kept = (law > risk * _NEGLIGIBLE**2).nonzero()[0]
             relayed[link] = least + int(kept[0]), law[kept[0] : kept[-1] + 1]
     return ages
 
@@ -159,14 +186,14 @@ class LastingForecaster:
 
     def forecast(
         self,
-        outlook_of: Callable[[int], Outlook],
+        outlook_of: Callable[[int], LastingOutlook],
         sends: BoolArray,
         relays: Relays,
-        risks: Array,
+        risk: float,
         *,
         outage_in_reach: bool,
     ) -> list[tuple[LastingAge, ...]]:
-        """Return each link's entries, at its own risk.
+        """Return each link's entries.
 
         ``outlook_of`` gives the outlook for a number of slots, and ``sends`` is the plan, whose
         cycle is taken to go on. With no announced outage in reach, one entry holds for ever.
@@ -191,10 +218,10 @@ class LastingForecaster:
                 relayed,
                 first=first,
                 block=block,
-                least=risks.min() * _NEGLIGIBLE,
+                least=risk * _NEGLIGIBLE,
                 jitter=self.jitter,
             )
-            longest = int(np.count_nonzero(highest > risks[:, None], axis=2).max())
+            longest = int(np.count_nonzero(highest > risk, axis=2).max())
             if longest > first and first < oldest:
                 first = oldest
             elif merged * block < 2 * min(longest, oldest):
@@ -204,19 +231,19 @@ class LastingForecaster:
         tails = [(highest[:merged].max(axis=0), mean[:merged].mean(axis=0))]
         tails += zip(highest[merged:], mean[merged:], strict=True)
         leads = [0, *range(first + merged * block, slots, block)]
-        return self._entries(leads, tails, relays, risks)
+        return self._entries(leads, tails, relays, risk)
 
     def _entries(
-        self, leads: list[int], tails: list[tuple[Array, Array]], relays: Relays, risks: Array
+        self, leads: list[int], tails: list[tuple[Array, Array]], relays: Relays, risk: float
     ) -> list[tuple[LastingAge, ...]]:
         """Return, by link, an entry for each of the ``leads`` at which its ages change."""
-        hops = relays.summed(np.ones(len(risks))).astype(np.int64)
+        hops = relays.summed(np.ones(len(relays.order))).astype(np.int64)
         delays = self.delay * np.column_stack([np.ones_like(hops), hops, hops - 1])
         entries: list[list[LastingAge]] = [[] for _ in hops]
         for index, (highest, mean) in enumerate(tails):
             if index and all(map(np.allclose, tails[index - 1], (highest, mean))):
                 continue
-            rows = (_relayed_ages(highest, mean, relays, risks) + delays).tolist()
+            rows = (_relayed_ages(highest, mean, relays, risk) + delays).tolist()
             for own, row in zip(entries, rows, strict=True):
                 if not own or [*own[-1][1:]] != row:
                     own.append(LastingAge(leads[index], *row))

@@ -43,7 +43,7 @@ def shadowed(power: Array, rng: np.random.Generator) -> Array:
 
 
 class Highway:
-    """A platoon, and other stations that are strewn at random and repeat every ``length`` metres."""
+    """A platoon, and other stations that start evenly spaced and repeat every ``length`` metres."""
 
     def __init__(
         self, *, vehicles: int, others: int, length: float, rng: np.random.Generator
@@ -53,7 +53,8 @@ class Highway:
         self._length = length
         beside, self._speeds = np.resize(_LANES, (others, 2)).T
         self._beside = np.concatenate([np.zeros(vehicles), beside])
-        self._along = np.concatenate([np.zeros(vehicles), rng.uniform(0.0, length, others)])
+        places = np.linspace(0.0, length, others, endpoint=False) + rng.uniform(0.0, length)
+        self._along = np.concatenate([np.zeros(vehicles), places])
 
     def move(self, seconds: float, platoon: Array) -> None:
         """Let the others drive on, and put the platoon's vehicles at these positions, m."""

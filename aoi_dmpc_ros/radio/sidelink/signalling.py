@@ -67,11 +67,13 @@ class Signalling:
         self._grants[step] = self._granter.grant(step, reports)
         self._grants.pop(step - self._valid_steps - 1, None)
         self._grants_held[_HOST] = step
-        grants = [self._grant_of(vehicle) for vehicle in range(len(self._grants_held))]
-        self._stations.release(np.array([grant is None for grant in grants]))
-        for vehicle, grant in enumerate(grants):
-            if grant is not None:
-                self._stations.obey(vehicle, grant)
+        for vehicle in range(len(self._grants_held)):
+            grants = self._grants_of(vehicle)
+            if vehicle + 1 in grants:
+                self._stations.obey(vehicle, grants[vehicle + 1])
+            else:
+                # In the host's own subframe, its reports would never be heard.
+                self._stations.release(vehicle, shun=grants[HOST].subframe if grants else None)
 
     def exchange(self, decoded: Callable[[Air], BoolArray]) -> tuple[Air, BoolArray]:
         """Go through the vehicles' packets in the order of time, since a grant may move a later one.
@@ -109,7 +111,7 @@ class Signalling:
         """Move those that can still change their resource in this step. Return whether any did."""
         moved = False
         for vehicle in vehicles:
-            grant = self._grant_of(vehicle)
+            grant = self._grants_of(vehicle).get(vehicle + 1)
             present = Resource(air.subframes.item(vehicle), air.subchannels.item(vehicle))
             if grant is None or grant == present:
                 continue
@@ -118,8 +120,9 @@ class Signalling:
                 moved = True
         return moved
 
-    def _grant_of(self, vehicle: int) -> Resource | None:
-        return self._grants.get(int(self._grants_held[vehicle]), {}).get(vehicle + 1)
+    def _grants_of(self, vehicle: int) -> Mapping[int, Resource]:
+        """Return the newest grants that a vehicle has heard, unless they have lapsed."""
+        return self._grants.get(self._grants_held.item(vehicle), {})
 
     def _report(self, vehicle: int, subframe: int) -> RadioReport:
         predecessor = self._predecessors[vehicle]

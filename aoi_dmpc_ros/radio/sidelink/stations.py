@@ -9,7 +9,7 @@ from aoi_dmpc_ros.radio.sidelink.air import Air
 from aoi_dmpc_ros.radio.sidelink.grid import Grid, milliwatts
 from aoi_dmpc_ros.radio.sidelink.highway import Highway, path_gain, shadowed
 from aoi_dmpc_ros.radio.sidelink.sensing import pick
-from aoi_dmpc_ros.signals import Array, BoolArray, IntArray
+from aoi_dmpc_ros.signals import Array, IntArray
 
 _SENSING = 1.0
 """Seconds for which a station remembers what it has sensed."""
@@ -72,11 +72,11 @@ class Stations:
         self._is_granted[station] = True
         self._subframes[station], self._subchannels[station] = grant
 
-    def release(self, stations: BoolArray) -> None:
-        """Let those of the first stations that are marked give up their grants, if they have any."""
-        released = np.flatnonzero(stations & self._is_granted[: len(stations)])
-        self._is_granted[released] = False
-        self._room[released] = 0
+    def release(self, station: int, *, shun: int | None) -> None:
+        """Pick for itself from now on: anew if it had a grant, or is in the subframe to ``shun``."""
+        if self._is_granted[station] or self._subframes[station] == shun:
+            self._room[station] = 0
+        self._is_granted[station] = False
 
     def air(self) -> Air:
         """Return this interval's packets, as the stations' resources now stand."""

@@ -14,30 +14,25 @@ from aoi_dmpc_ros.radio.ns3.engine import Engine, Transmitter
 from aoi_dmpc_ros.radio.ns3.medium import Ns3Medium
 from aoi_dmpc_ros.readers.distance_table import read_distance_table
 from aoi_dmpc_ros.readers.link_log import read_link_log
-from aoi_dmpc_ros.scenario.fields import MAX_STEPS, first_step, spread
+from aoi_dmpc_ros.scenario.fields import first_step, spread
 from aoi_dmpc_ros.scenario.network import MAX_NETWORK_HORIZON, Ns3
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import BoolArray, Link
+from aoi_dmpc_ros.simulation.assembly.logs import build_prior, log_by_slot
 from aoi_dmpc_ros.simulation.assembly.sidelink import build_sidelink
 
 _REMEMBERED_PACKETS = 2000
-_SAME_RATE = 0.02
-"""A log's period is measured, so one within this share of a whole number of steps counts as that."""
 _MOST_STATIONS = 5000
 
 
 def _replayed(scenario: Scenario, path: str) -> tuple[BoolArray, int]:
-    """Return the outcome of the packet that is due in each slot, and the log's period in steps."""
+    """Return the log that the links replay, as :func:`log_by_slot` does."""
     model = scenario.network.link
     try:
         log = read_link_log(Path(path), model.log_period, model.log_column, model.log_where)
     except InputError as error:
         raise InputError(f"network.link.log: {error}") from None
-    steps = (log.period or scenario.step) / scenario.step
-    steps = round(steps) if abs(round(steps) / steps - 1.0) < _SAME_RATE else steps
-    slots = min(max(int(len(log.delivered) * steps), 1), MAX_STEPS)
-    due = (np.arange(slots) / steps + 1e-9).astype(np.int64)
-    return log.delivered[due], first_step(steps, 1.0)
+    return log_by_slot(log, scenario.step)
 
 
 def _reach(scenario: Scenario) -> Reach | None:
@@ -78,10 +73,11 @@ def build_links(scenario: Scenario) -> Links:
     if not network.is_learned:
         return links
     memory = _REMEMBERED_PACKETS * period
+    prior = build_prior(scenario, memory)
     if log is not None:
         # A log is looped, so a longer memory would hold the very stretch that is being forecast.
         memory = min(memory, len(log) - (network.horizon or scenario.controller.horizon))
-    return replace(links, observable=False, memory=max(memory, 1))
+    return replace(links, observable=False, memory=max(memory, 1), prior=prior)
 
 
 def _ns3(scenario: Scenario, given: Ns3) -> Medium:

@@ -2,12 +2,10 @@
 
 import numpy as np
 import pytest
-from sidelink_trials import cruise, highway
+from sidelink_trials import cruise, highway, watch
 
 from aoi_dmpc_ros.links.grants import RadioReport, Resource
 from aoi_dmpc_ros.network.granting import LaneGranter
-from aoi_dmpc_ros.radio.sidelink.stations import Stations
-from aoi_dmpc_ros.simulation.assembly import sidelink
 from aoi_dmpc_ros.simulation.assembly.radio import build_channel
 
 
@@ -65,42 +63,11 @@ def test_the_host_moves_itself_when_its_grants_do_not_arrive(granter):
     assert hosts[2] != first[1]
 
 
-class Watched(Stations):
-    """Keeps the packets of each step, and can put the first other station on a vehicle's resource."""
-
-    def __init__(self, *arguments, **keys):
-        super().__init__(*arguments, **keys)
-        self.sent = []
-        self.jammed = None
-        Watched.last = self
-
-    def jam(self, vehicle):
-        air = self.sent[-1]
-        self.jammed = vehicle
-        self.obey(self.highway.vehicles, (air.subframes[vehicle - 1], air.subchannels[vehicle - 1]))
-
-    def power_at(self, listeners):
-        power = super().power_at(listeners)
-        if self.jammed:
-            power[self.highway.vehicles] = 1e-3
-        return power
-
-    def finish(self, air):
-        self.sent.append(air)
-        super().finish(air)
-
-
-@pytest.fixture
-def watched(monkeypatch):
-    """Return a function that starts a platoon on a nearly empty road."""
-    monkeypatch.setattr(sidelink, "Stations", Watched)
-
-    def start(**keys):
-        scenario = highway(**{"background": {"per_km": 1.0}} | keys)
-        channel = build_channel(scenario)
-        return lambda steps: cruise(scenario, steps, channel=channel), Watched.last
-
-    return start
+def watched(**keys):
+    """Return a function that drives a platoon on a nearly empty road, and the stations."""
+    scenario = highway(**{"background": {"per_km": 1.0}} | keys)
+    channel = build_channel(scenario)
+    return lambda steps: cruise(scenario, steps, channel=channel), watch(channel)
 
 
 def subframes(stations, steps):
@@ -108,27 +75,29 @@ def subframes(stations, steps):
     return np.array([air.subframes[: stations.highway.vehicles] for air in stations.sent[-steps:]])
 
 
-def test_a_platoon_soon_sends_from_front_to_back(watched):
+def test_a_platoon_soon_sends_from_front_to_back_though_one_starts_in_the_hosts_subframe():
     drive, stations = watched()
     drive(10)
+    first, *others = subframes(stations, 10)[0]
+    assert first in others
     assert (subframes(stations, 5) // 25 == np.arange(8)).all()
 
 
 @pytest.mark.parametrize("vehicle", [1, 2, 4, 7])
-def test_a_clash_costs_a_packet_or_two_where_an_own_pick_stays_silent(watched, vehicle):
+def test_a_clash_costs_a_packet_or_two_where_an_own_pick_stays_silent(vehicle):
     peaks = []
     for resources in ("granted", "own"):
         drive, stations = watched(resources=resources)
         drive(4)
         if resources == "granted":
             drive(6)
-        stations.jam(vehicle)
+        stations.clash_with(vehicle)
         peaks.append(drive(12)[:, vehicle - 1].max())
     assert 2 <= peaks[0] <= 3
     assert peaks[0] < peaks[1]
 
 
-def test_vehicles_that_hear_no_grant_pick_for_themselves_until_they_hear_one(watched):
+def test_vehicles_that_hear_no_grant_pick_for_themselves_until_they_hear_one():
     drive, stations = watched(keep=0.0, **{"network.outages": [{"start": 1.0, "end": 5.0}]})
     drive(20)
     assert (subframes(stations, 10)[:, 1:] == subframes(stations, 11)[0, 1:]).all()
@@ -139,7 +108,7 @@ def test_vehicles_that_hear_no_grant_pick_for_themselves_until_they_hear_one(wat
     assert (subframes(stations, 1) // 25 == np.arange(8)).all()
 
 
-def test_a_vehicle_beyond_the_hosts_range_gets_no_grant_and_still_sends(watched):
+def test_a_vehicle_beyond_the_hosts_range_gets_no_grant_and_still_sends():
     drive, stations = watched(
         keep=0.0, **{"vehicles.gap": [10.0, 2000.0, 10.0], "vehicles.count": 4}
     )

@@ -15,7 +15,7 @@ from aoi_dmpc_ros.signals import Array, BoolArray, IntArray, Link
 _BUSY = milliwatts(-94.0)
 """A resource with more power counts towards the load."""
 _WARM_UP = 10.0
-"""Seconds for which the other stations send before the run, so that they have found their places."""
+"""Seconds for which all stations send before the run, since they would not all pick at one moment."""
 
 
 class SidelinkMedium(Medium):
@@ -45,12 +45,13 @@ class SidelinkMedium(Medium):
         stations = self._stations
         signalling = self._signalling
         positions = np.array([state[0] for state in slot.truth.states])
+        widths = np.concatenate([self._widths(slot), self._background_widths])
         if not self._is_warm:
-            self._warm_up(positions)
+            self._warm_up(positions, widths)
         stations.highway.move(stations.grid.interval, positions)
         if signalling is not None:
             signalling.begin(slot.step, slot.truth.ahead)
-        stations.prepare(np.concatenate([self._widths(slot), self._background_widths]))
+        stations.prepare(widths)
         power = stations.power_at(self._vehicles)
         draws, caps = self._by_pair(slot)
 
@@ -63,15 +64,14 @@ class SidelinkMedium(Medium):
         else:
             air, hears = signalling.exchange(decoded)
         energy = air.energy(power)
-        self.load = np.count_nonzero(energy > _BUSY) / energy.size
+        self.load = float(np.mean(energy > _BUSY))
         if signalling is not None:
             signalling.sense(air, energy)
         stations.finish(air)
         return np.where(slot.sent & hears[tuple(self._ends.T)], slot.step, -1)
 
-    def _warm_up(self, positions: Array) -> None:
+    def _warm_up(self, positions: Array, widths: IntArray) -> None:
         stations = self._stations
-        widths = np.concatenate([np.zeros_like(self._vehicles), self._background_widths])
         for _ in range(round(_WARM_UP / stations.grid.interval)):
             stations.highway.move(stations.grid.interval, positions)
             stations.prepare(widths)

@@ -75,12 +75,19 @@ def subframes(stations, steps):
     return np.array([air.subframes[: stations.highway.vehicles] for air in stations.sent[-steps:]])
 
 
-def test_a_platoon_soon_sends_from_front_to_back_though_one_starts_in_the_hosts_subframe():
+def test_a_platoon_soon_sends_from_front_to_back():
     drive, stations = watched()
     drive(10)
-    first, *others = subframes(stations, 10)[0]
-    assert first in others
     assert (subframes(stations, 5) // 25 == np.arange(8)).all()
+
+
+def test_a_vehicle_with_no_grant_leaves_the_subframe_in_which_the_host_is_deaf():
+    drive, stations = watched(**{"network.outages": [{"start": 0.0, "end": 0.3}]})
+    drive(3)
+    stations._subframes[3] = stations._subframes[0]
+    stations._packets_left[3] = 100
+    drive(5)
+    assert (subframes(stations, 1) // 25 == np.arange(8)).all()
 
 
 @pytest.mark.parametrize("vehicle", [1, 2, 4, 7])

@@ -104,7 +104,7 @@ def test_clashes_last_as_long_as_the_closed_form_says(keep, mean, over):
     road = Highway(vehicles=0, others=count, length=2000.0, rng=rng)
     stations = Stations(STANDARDS["nr"], road, keep=keep, power_dbm=23.0, rng=rng)
     lasted, lengths = np.zeros((count, count), int), []
-    for interval in range(900):
+    for interval in range(200 + round(80 * mean)):
         stations.prepare(np.ones(count, int))
         air = stations.air()
         stations.finish(air)

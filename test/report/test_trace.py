@@ -41,11 +41,14 @@ def test_the_planned_age_explains_the_tutorials_gap(tmp_path):
         np.array([column(out, name, vehicle) for vehicle in (2, 3, 4)])
         for name in ("planned_age", "age", "gap", "speed")
     )
-    assert np.ptp(gaps) > 30.0, "the gap must swing"
-    assert np.ptp(planned) > 30
+    assert planned[:, 0].tolist() == [2, 2, 2]
+    assert planned[:, -1].tolist() == [10, 13, 10]
+    assert (np.diff(planned) >= 0).all(), "the gap must not swing"
     # Vehicle 2 has had time to reach its gap: the way driven in that age, and about min_gap.
     assert np.ptp(planned[0, -90:]) == 0
-    assert gaps[0, -1] == pytest.approx(0.1 * planned[0, -1] * speeds[0, -1] + 1.0, abs=1.5)
+    # Its data has been late at times, for which it keeps up to 0.3 s more.
+    beyond = (gaps[0, -1] - 1.0) / speeds[0, -1] - 0.1 * planned[0, -1]
+    assert 0.0 <= beyond <= 0.3
     assert np.isnan(column(out, "planned_age", 1)).all()
     assert summary(out)["mean_planned_age"] == pytest.approx(planned.mean())
     assert f"older than planned {np.count_nonzero(ages > planned)} times" in result.stdout

@@ -232,7 +232,14 @@ def test_faulty_dask_addresses(address):
 def test_the_tutorials_commands(folder):
     page = (TUTORIAL.parents[1] / "docs" / "start" / "tutorial.md").read_text("utf-8")
     commands = re.findall(r"^aoi-dmpc (.*)", page, re.MULTILINE)
-    assert [line.split()[0] for line in commands] == ["check", "sweep", "fit-link", "sweep", "run"]
+    assert [line.split()[0] for line in commands] == [
+        "check",
+        "sweep",
+        "fit-link",
+        "sweep",
+        "run",
+        "sweep",
+    ]
     for line in commands:
         result = (command if line.startswith("sweep") else called)(folder, *shlex.split(line))
         assert result.returncode == 0 and "warning" not in result.stderr, result.stderr

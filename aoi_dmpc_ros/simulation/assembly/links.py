@@ -18,7 +18,7 @@ from aoi_dmpc_ros.scenario.fields import first_step, spread
 from aoi_dmpc_ros.scenario.network import MAX_NETWORK_HORIZON, Ns3
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import BoolArray, Link
-from aoi_dmpc_ros.simulation.assembly.logs import build_prior, log_by_slot
+from aoi_dmpc_ros.simulation.assembly.logs import log_by_slot
 from aoi_dmpc_ros.simulation.assembly.sidelink import build_sidelink
 
 _REMEMBERED_PACKETS = 2000
@@ -73,11 +73,10 @@ def build_links(scenario: Scenario) -> Links:
     if not network.is_learned:
         return links
     memory = _REMEMBERED_PACKETS * period
-    prior = build_prior(scenario, memory)
     if log is not None:
         # A log is looped, so a longer memory would hold the very stretch that is being forecast.
         memory = min(memory, len(log) - (network.horizon or scenario.controller.horizon))
-    return replace(links, observable=False, memory=max(memory, 1), prior=prior)
+    return replace(links, observable=False, memory=max(memory, 1))
 
 
 def _ns3(scenario: Scenario, given: Ns3) -> Medium:

@@ -1,5 +1,6 @@
 """Builds the channel and the network controller of a scenario."""
 
+from dataclasses import replace
 from typing import Any
 
 from aoi_dmpc_ros.control.age_rule import AgeRule
@@ -20,6 +21,7 @@ from aoi_dmpc_ros.scenario.memo import once_per_scenario
 from aoi_dmpc_ros.scenario.plugins import load_plugin
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.simulation.assembly.links import build_links, build_medium, occasional_links
+from aoi_dmpc_ros.simulation.assembly.logs import build_prior
 
 _DEFAULT_WORST_AGE = 10
 """In steps. The documented default of ``controller.worst_case_age`` where no age is guaranteed."""
@@ -88,6 +90,8 @@ def build_network_controller(scenario: Scenario) -> NetworkController:
     network = scenario.network
     announced = _coverage(scenario, only_announced=True)
     links = build_links(scenario)
+    if links.memory is not None:
+        links = replace(links, prior=build_prior(scenario, links.memory))
     admissible = _admissible(scenario)
     platoon = None
     if network.max_age is not None and links.period > 1:

@@ -10,7 +10,7 @@ from studies import TUTORIAL
 
 from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.scenario.digest import scenario_digest
-from aoi_dmpc_ros.simulation.assembly.links import build_links
+from aoi_dmpc_ros.simulation.assembly.logs import build_prior
 
 
 def planned(link, steps, links=3, **network):
@@ -61,7 +61,7 @@ def test_a_false_prior_gives_way(link, prior, low, high):
 
 
 def prior_of(given):
-    return build_links(row_of(1, {}, prior=given)).prior
+    return build_prior(row_of(1, {}, prior=given), memory=2000)
 
 
 def test_a_log_what_fit_link_prints_of_it_and_its_keys_are_the_same_prior(tmp_path):

@@ -135,6 +135,18 @@ def test_on_a_short_ring_the_leader_keeps_clear_of_its_own_tail(tmp_path):
         Loop(load("ring", keys | {"vehicles.gap": 200}))
 
 
+def test_the_leader_allows_for_its_own_tails_brakes_though_strangers_have_weaker(tmp_path):
+    net = edited(tmp_path, "ring.net.xml", {'length="500"': 'length="40"'})
+    keys = {"traffic.net": net, "controller.stranger_brake": 4.0, "duration": 12}
+    simulation = api.Simulation(load("ring", keys), driven=[1, 2])
+    seen = simulation.reset()
+    while not simulation.done:
+        seen = simulation.step({1: 2.5, 2: 2.5 if seen[2].measurement.step < 16 else -9.0})
+    (head, _, _), (tail, speed, _) = simulation.states
+    assert speed == 0.0
+    assert 1.0 <= tail - 4.0 + 80.0 - head < 3.0
+
+
 def test_other_drivers_stay_on_a_ring(libsumo):
     loop = Loop(load("ring", {"traffic.vehicles_per_hour": 600}))
     loop.step()

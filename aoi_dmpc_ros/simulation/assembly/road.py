@@ -42,10 +42,20 @@ def road_settings(scenario: Scenario, number: int, *, realtime: bool = False) ->
         trusts_radio=controller.trust_radio,
         sensor_delay=first_step(scenario.sensors.delay, scenario.step),
         max_range=scenario.sensors.max_range or math.inf,
-        stranger_brake=controller.stranger_brake if scenario.has_strangers else None,
+        stranger_brake=_stranger_brake(scenario, number) if scenario.has_strangers else None,
         horizon=controller.horizon,
         speed_band=controller.speed_band,
     )
+
+
+def _stranger_brake(scenario: Scenario, number: int) -> float:
+    """Return a stranger's hardest braking, m/s^2. On a ring, the platoon's tail is one to its leader."""
+    hardest = scenario.controller.stranger_brake
+    route = build_route(scenario)
+    if number > 1 or route is None or route.laps == 1:
+        return hardest
+    tail = float(scenario.platoon.each("max_brake")[-1])
+    return max(hardest, tail + error_bounds(scenario).model)
 
 
 def _promised_steps(scenario: Scenario, number: int) -> float:

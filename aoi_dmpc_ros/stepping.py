@@ -144,7 +144,7 @@ class Simulation:
         limits = self._limits[number]
         who = f"step: vehicle {number}"
         if isinstance(command, Plan):
-            return checked(copy_of(command), limits, who)
+            return checked(command, limits, who)
         try:
             inputs = np.array(command, dtype=float).reshape(1, limits.dimension)
         except (TypeError, ValueError):

@@ -1,5 +1,7 @@
 """Stands between a vehicle and a user's controller."""
 
+import math
+import reprlib
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -27,8 +29,14 @@ def _copies(forecasts: Mapping[int, Forecast]) -> dict[int, Forecast]:
 
 
 def checked(plan: Plan, limits: Polytope, who: str) -> Plan:
-    """Return a plan with its inputs as an array and its numbers as Python's, or blame ``who``."""
-    inputs = np.asarray(plan.inputs, float)
+    """Return a plan that its maker can no longer change, and that can be carried out; or blame ``who``."""
+    if not isinstance(plan, Plan):
+        raise PlatoonError(f"{who} must return a Plan; got {reprlib.repr(plan)}")
+    try:
+        plan = _detached(plan)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise PlatoonError(f"{who} must fill its Plan with numbers: {error}") from error
+    inputs = plan.inputs
     is_shaped = inputs.ndim == 2 and len(inputs) and inputs.shape[1] == limits.dimension
     if not (
         is_shaped
@@ -39,10 +47,24 @@ def checked(plan: Plan, limits: Polytope, who: str) -> Plan:
             f"{who} must plan finite inputs of shape (steps, {limits.dimension}), "
             f"the first within its limits; got {inputs.tolist()}"
         )
+    if not all(map(math.isfinite, (plan.drift, *(plan.promised_path or ())))):
+        raise PlatoonError(f"{who} must give a finite drift and promised_path")
+    if plan.status == "broken_promise":  # It is broadcast, and those behind would drop theirs.
+        raise PlatoonError(f"{who} must leave the status broken_promise to the shield")
+    return plan
+
+
+def _detached(plan: Plan) -> Plan:
+    """Return a plan with arrays of its own and Python's numbers.
+
+    A controller may write its next plan into the same arrays, while this one is still on the air.
+    """
     path = plan.promised_path
     return replace(
         plan,
-        inputs=inputs,
+        inputs=np.array(plan.inputs, float),
+        promise=None if plan.promise is None else np.array(plan.promise, float),
+        backup=None if plan.backup is None else np.array(plan.backup, float),
         status=plan.status if isinstance(plan.status, str) else str(plan.status),
         clear=bool(plan.clear),
         promised_path=None if path is None else PromisedPath(*map(float, path)),

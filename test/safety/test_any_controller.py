@@ -106,6 +106,45 @@ def test_a_plug_in_that_heeds_the_advice_stays_clear_of_the_shield():
     assert share_limited(-3.0) > 0.01
 
 
+class Thrifty(api.Controller):
+    """Brakes and speeds up in turn. With ``params.reuse``, every plan is in the same array."""
+
+    def __init__(self, scenario, vehicle):
+        self._inputs = np.zeros((1, 1))
+        self._reuses = scenario.controller.params["reuse"]
+
+    def plan(self, measurement, forecasts):
+        self._inputs[0, 0] = -9.0 if measurement.step % 6 < 3 else 2.5
+        return api.Plan(self._inputs if self._reuses else self._inputs.copy())
+
+
+def test_a_plug_in_that_reuses_its_array_changes_no_packet_on_the_air():
+    keys = CRUISE | {"duration": 2, "vehicles.gap": 14.0, "network.delay": 0.2}
+    kinds = [f"{__name__}:Thrifty", "safe_mpc", "safe_mpc"]
+    reused, fresh = (
+        drive(keys, kind=kinds, shield=True, params={"reuse": reuse}) for reuse in (True, False)
+    )
+    assert (inputs_of(reused[0]) == inputs_of(fresh[0])).all()
+    assert reused[1]["outside_bounds"] == 0
+
+
+@pytest.mark.parametrize(
+    ("plan", "message"),
+    [
+        (None, "must return a Plan; got None"),
+        (api.Plan([[0.0], [1.0, 2.0]]), "must fill its Plan with numbers"),
+        (api.Plan([[0.0]], planned_age=np.inf), "must fill its Plan with numbers"),
+        (api.Plan([[0.0]], promised_path=[np.nan] * 6), "must give a finite"),
+        (api.Plan([[0.0]], drift=np.inf), "must give a finite"),
+        (api.Plan([[0.0]], status="broken_promise"), "must leave the status broken_promise"),
+    ],
+)
+def test_a_plan_that_would_upset_other_vehicles_is_refused(monkeypatch, plan, message):
+    monkeypatch.setattr(Noting, "plan", lambda *_: plan)
+    with pytest.raises(api.PlatoonError, match=f"at step 0, vehicle 2 {message}"):
+        drive(CRUISE, kind=f"{__name__}:Noting")
+
+
 def test_a_sweep_varies_a_plug_ins_parameter(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[2] / "examples"), prepend=":")
     controller = "{kind: 'shielded_control:KeepClear', shield: true, range_sensor: true}"

@@ -152,6 +152,13 @@ def _route_lines(route: Route) -> list[str]:
     return [listed(lap), f"{kind} {route.lap_length:,.0f} m, from lane {route.lanes[0]!r}"]
 
 
+def _prior_warnings(scenario: Scenario) -> list[str]:
+    path = scenario.network.prior
+    logs = read_drive(Path(path)) if isinstance(path, str) and not is_model_file(path) else []
+    untimed = [log.warning for log in logs if log.warning]
+    return [f"network.prior: is read as one packet a step, since {why}" for why in untimed]
+
+
 def warn(scenarios: Iterable[Scenario]) -> None:
     """Print each warning once."""
     scenarios = list(scenarios)
@@ -166,5 +173,6 @@ def warn(scenarios: Iterable[Scenario]) -> None:
                 f"network.link.log: is replayed at one packet a step, since {log.warning}, "
                 "or set network.link.log_period"
             )
+        warnings += _prior_warnings(scenario)
     for warning in dict.fromkeys(warnings):
         print(f"warning: {warning}", file=sys.stderr)

@@ -1,8 +1,10 @@
 """The radio on its own, with no vehicles, for tests and benchmarks."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
+from helpers import command, summary, trace
 
 from aoi_dmpc_ros.radio.ns3.background import Background, audible_range
 from aoi_dmpc_ros.radio.ns3.engine import Engine, Transmitter
@@ -72,6 +74,23 @@ def log_of(chain, packets, seed, path):
         state = np.searchsorted(np.cumsum(chain["transition"][state]), move)
     path.write_text("\n".join(rows))
     return str(path)
+
+
+def run_sweep_and_live(folder, scenario, keys):
+    """Return the metrics under each command, having checked that the nodes write the same files."""
+    given = [scenario, *(word for key in keys for word in ("--set", key))]
+    for name, *options in (
+        ("run",),
+        ("sweep", "--seeds", 1, "--jobs", 1),
+        ("live", "--speed", "max", "--vehicles-per-process", 3),
+    ):
+        result = command(folder, name, *given, *options, "--out", name)
+        assert result.returncode == 0, result.stderr
+    run, live = folder / "run", folder / "live"
+    assert trace(run) == trace(live)
+    assert (run / "deliveries.csv").read_text() == (live / "deliveries.csv").read_text()
+    swept = json.loads((folder / "sweep/variants/1/seed-0.json").read_text())["metrics"]
+    return summary(run), summary(live), swept
 
 
 def exceedance(ages, forecasts):

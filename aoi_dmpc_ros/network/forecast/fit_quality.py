@@ -16,7 +16,7 @@ def stationary(transition: Array) -> Array:
     """Return the share of time that a chain spends in each state."""
     states = len(transition)
     equations = np.vstack([transition.T - np.eye(states), np.ones(states)])
-    return np.linalg.lstsq(equations, np.eye(states + 1)[-1], rcond=None)[0]
+    return np.linalg.lstsq(equations, np.eye(states + 1)[-1], rcond=None)[0].clip(min=0.0)
 
 
 def burst_lengths(delivered: BoolArray) -> IntArray:

@@ -71,7 +71,7 @@ def _guessed(success: Array) -> _Start:
 
 
 def _known(prior: Prior) -> _Start:
-    shares = stationary(prior.transition).clip(min=0.0)
+    shares = stationary(prior.transition)
     visits = prior.slots * shares[:, None]
     return _Start(
         belief=shares / shares.sum(),

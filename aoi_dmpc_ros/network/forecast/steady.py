@@ -5,6 +5,7 @@ that is fitted to a few bursts says more about its first guess than about the ra
 
 - A link keeps its chain until the learner's has predicted the outcomes much better. That is Page's
   test for a change: a sum of logarithms of likelihood ratios, which starts anew when it falls below 0.
+  The chain is taken in its long-run state, so that a burst that is under way moves no gap.
 - No longer run of losses is forecast than the link has had, or than was expected of it at the start.
 """
 
@@ -13,6 +14,7 @@ from collections import deque
 import numpy as np
 
 from aoi_dmpc_ros.network.forecast.belief import update_belief
+from aoi_dmpc_ros.network.forecast.fit_quality import stationary
 from aoi_dmpc_ros.network.forecast.learning import Chains
 from aoi_dmpc_ros.signals.common import Array, BoolArray, IntArray
 
@@ -43,7 +45,9 @@ class SteadyChains:
 
     def __init__(self, first: Chains, *, risk: float, memory: int) -> None:
         """Take the ``first`` chains, which are all alike. A run is forgotten after ``memory`` slots."""
-        self.chains = first
+        self._kept = Chains(*map(np.copy, first))
+        self._shares = np.tile(stationary(first.transition[0]), (len(first.belief), 1))
+        """Of the time, that each kept chain spends in each state."""
         self._memory = memory
         self._expected = _longest_expected(first, risk * _NEGLIGIBLE, memory)
         self._evidence = np.zeros(len(first.belief))
@@ -54,6 +58,11 @@ class SteadyChains:
         """The slots in which a run was longer than expected, each with the losses then."""
 
     @property
+    def chains(self) -> Chains:
+        """The kept chains in the long run."""
+        return self._kept._replace(belief=self._shares)
+
+    @property
     def longest(self) -> IntArray:
         """The most losses in a row that are to be forecast, by link."""
         expected = np.full(len(self._losses), self._expected)
@@ -61,18 +70,18 @@ class SteadyChains:
 
     def observe(self, exposure: Array, delivered: BoolArray, before: Chains, after: Chains) -> None:
         """Take a slot's outcomes as :meth:`Learner.learn` does, and the learner's chains around that."""
-        kept = self.chains
+        kept = self._kept
         tried = exposure > 0.0
         ratio = _chances(before, exposure, delivered) / _chances(kept, exposure, delivered)
         self._evidence = np.maximum(self._evidence + np.log(ratio), 0.0)
         shown = exposure[:, None] * kept.success
         belief = update_belief(kept.belief, shown, kept.transition, tried, delivered, shared=False)
-        self.chains = kept._replace(belief=belief)
-        if (is_refuted := self._evidence > _EVIDENCE).any():
-            self.chains = Chains(*map(np.copy, self.chains))
-            for own, learned in zip(self.chains, after, strict=True):
-                own[is_refuted] = learned[is_refuted]
-            self._evidence[is_refuted] = 0.0
+        self._kept = kept._replace(belief=belief)
+        for link in np.flatnonzero(self._evidence > _EVIDENCE):
+            for own, learned in zip(self._kept, after, strict=True):
+                own[link] = learned[link]
+            self._shares[link] = stationary(after.transition[link])
+            self._evidence[link] = 0.0
         self._count_losses(tried, delivered)
 
     def _count_losses(self, tried: BoolArray, delivered: BoolArray) -> None:

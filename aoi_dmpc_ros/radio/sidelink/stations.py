@@ -99,6 +99,7 @@ class Stations:
 
     def _mean_power_at(self, listeners: IntArray) -> Array:
         power = self._power * path_gain(self.highway.distances(listeners))
+        # A station gets nothing of its own packet, short of the 0 that has no value in dB.
         power[listeners, np.arange(len(listeners))] *= np.finfo(float).eps
         return power
 

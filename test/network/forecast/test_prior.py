@@ -47,6 +47,12 @@ def test_one_silence_is_not_taken_for_a_longer_one_and_is_forgotten():
     assert ages[-1, 0] <= 7
 
 
+def test_a_burst_that_is_under_way_does_not_move_the_age():
+    slow = {"success": [1.0, 0.3], "transition": [[0.998, 0.002], [0.01, 0.99]]}
+    ages = planned(slow | {"initial_state": 1}, 400, prior=slow)
+    assert np.unique(ages).tolist() == [least_age_by_powers(slow, 0.001)]
+
+
 def test_an_announced_outage_opens_the_gap_beyond_the_record():
     outage = {"start": 0.0, "end": 100.0, "success": 0.3, "announced": True}
     assert planned({}, 1, learn=True, outages=[outage]).min() == 20  # 0.7 ** 20 < 0.001

@@ -1,14 +1,13 @@
 """The adapter, against the real ns-3."""
 
-import json
 import os
 import subprocess
 
 import numpy as np
 import psutil
 import pytest
-from helpers import COMMAND, SCENARIOS, command, recorded_rows, summary, trace, wait_for
-from radio_trials import delivery_by_distance, radio, row_of
+from helpers import COMMAND, SCENARIOS, recorded_rows, summary, trace, wait_for
+from radio_trials import delivery_by_distance, radio, row_of, run_sweep_and_live
 from scipy.stats import norm
 
 from aoi_dmpc_ros.errors import InputError
@@ -107,20 +106,10 @@ def test_a_run_keeps_its_rows_when_ns3_dies(ns3, tmp_path):
 def test_run_sweep_and_the_nodes_agree(ns3, tmp_path):
     pytest.importorskip("rclpy")
     keys = ("duration=2", "vehicles.count=3", "network.write_deliveries=true", "network.jitter=0.2")
-    given = [HIGHWAY, *(word for key in keys for word in ("--set", key))]
-    for name, *options in (
-        ("run",),
-        ("sweep", "--seeds", 1, "--jobs", 1),
-        ("live", "--speed", "max", "--vehicles-per-process", 3),
-    ):
-        result = command(tmp_path, name, *given, *options, "--out", name)
-        assert result.returncode == 0, result.stderr
-    run, live = tmp_path / "run", tmp_path / "live"
-    swept = json.loads((tmp_path / "sweep/variants/1/seed-0.json").read_text())["metrics"]
-    assert trace(run) == trace(live) and 0.1 < summary(run)["channel_load"] < 0.3
-    assert (run / "deliveries.csv").read_text() == (live / "deliveries.csv").read_text()
+    run, live, swept = run_sweep_and_live(tmp_path, HIGHWAY, keys)
+    assert 0.1 < run["channel_load"] < 0.3
     for key in ("channel_load", "exceeded_by_lead", "forecast_by_lead", "ns3_version"):
-        assert summary(run)[key] == summary(live)[key] == swept[key]
+        assert run[key] == live[key] == swept[key]
 
 
 def test_without_ns3_the_run_says_how_to_get_it(tmp_path):

@@ -1,11 +1,11 @@
 """The sidelink's physics, and resources that stations pick for themselves."""
 
-import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import SCENARIOS, command, simulate, summary, trace
+from helpers import SCENARIOS, simulate
+from radio_trials import run_sweep_and_live
 from sidelink_trials import cruise, delivery_by_distance, highway, packet_of, published_curves
 
 from aoi_dmpc_ros.errors import InputError, PlatoonError
@@ -174,20 +174,9 @@ def test_the_highway_cruises_within_7_m_and_stops_safely():
 def test_the_sidelink_is_the_same_under_run_sweep_and_the_nodes(tmp_path):
     pytest.importorskip("rclpy")
     keys = ("duration=2", "vehicles.count=3", "vehicles.gap=500", "network.write_deliveries=true")
-    given = [HIGHWAY, *(word for key in keys for word in ("--set", key))]
-    for name, *options in (
-        ("run",),
-        ("sweep", "--seeds", 1, "--jobs", 1),
-        ("live", "--speed", "max", "--vehicles-per-process", 3),
-    ):
-        result = command(tmp_path, name, *given, *options, "--out", name)
-        assert result.returncode == 0, result.stderr
-    run, live = tmp_path / "run", tmp_path / "live"
-    swept = json.loads((tmp_path / "sweep/variants/1/seed-0.json").read_text())["metrics"]
-    assert trace(run) == trace(live)
-    assert (run / "deliveries.csv").read_text() == (live / "deliveries.csv").read_text()
-    assert summary(run)["peak_age"] > 1
-    assert summary(run)["channel_load"] == summary(live)["channel_load"] == swept["channel_load"]
+    run, live, swept = run_sweep_and_live(tmp_path, HIGHWAY, keys)
+    assert run["peak_age"] > 1
+    assert run["channel_load"] == live["channel_load"] == swept["channel_load"]
 
 
 @pytest.mark.parametrize(

@@ -131,6 +131,8 @@ class RangeObserver:
         fastest = then.fastest + rate + errors.range_rate
         accel = -math.inf
         if predecessor is not None and not measurement.stranger:
+            if measurement.step == 0:  # Before step 0, all cruised.
+                self._speeds = [(slowest, fastest)] * self._spans[-1]
             accel = self._least_accel(predecessor, slowest, fastest)
         reading.is_empty = False
         reading.least = here + gap - errors.range, slowest, accel

@@ -202,6 +202,12 @@ def test_distrust_is_refused_where_safety_needs_the_radio(keys, message):
         api.load_scenario("speed_wave", CRUISE | keys | {"controller.trust_radio": False})
 
 
+def test_without_trust_a_platoon_can_start_at_its_cruising_gap():
+    keys = CRUISE | {"duration": 5, "vehicles.gap": 5.0}
+    metrics = drive(keys, kind="safe_mpc", range_sensor=True, trust_radio=False)[1]
+    assert metrics["limited"] == 0
+
+
 def test_without_trust_a_start_that_is_too_fast_for_the_sensor_names_its_range():
     keys = CRUISE | {"vehicles.gap": 60.0, "sensors.max_range": 30.0}
     with pytest.raises(api.InputError, match=r"does not stop it within sensors\.max_range"):

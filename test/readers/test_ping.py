@@ -108,6 +108,30 @@ def test_a_scenario_replays_it():
             "101",
             None,
         ),
+        (
+            [
+                *[f"64 字节，来自 192.0.2.7: icmp_seq={n} ttl=64 时间=3 毫秒" for n in (1, 3)],  # noqa: RUF001
+                "已发送 4 个包， 已接收 2 个包, 50% packet loss, time 600ms",  # noqa: RUF001
+            ],
+            "101",
+            0.2,
+        ),
+        (["PING ::2(::2) from ::1 wlan0: 56 data bytes", *replies(1, 3, host="::2")], "101", None),
+        (["PING car (192.0.2.7) from 192.0.2.1: 56 data bytes", *replies(1, 2)], "011", None),
+        (
+            [
+                f"Dec 25 09:00:01 {line}"
+                for line in (LINUX, *replies(1, 2), "3 packets transmitted, 2 received, time 400ms")
+            ],
+            "110",
+            0.2,
+        ),
+        (
+            [f"[{1000 + n // 5 * 0.5}] {replies(n)[0]}" for n in range(1, 101)],
+            "1" * 100,
+            0.1,
+        ),
+        ([LINUX, *replies(1, 40_000)], "1" + "0" * 39_998 + "1", None),
     ],
     ids=[
         "both ends lost",
@@ -121,6 +145,12 @@ def test_a_scenario_replays_it():
         "timestamps",
         "wrap",
         "German",
+        "Chinese",
+        "IPv6 on an interface",
+        "BSD from an address",
+        "through ts",
+        "in batches",
+        "long silence",
     ],
 )
 def test_each_ping_gives_a_flag_for_each_packet_sent(tmp_path, lines, flags, period):

@@ -2,9 +2,9 @@
 
 import re
 import statistics
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import pairwise
 from pathlib import Path
 
 from aoi_dmpc_ros.errors import InputError
@@ -17,12 +17,14 @@ _FORM = (
     "and Wi-Fi repeats a ping but never a broadcast"
 )
 _HEADER = re.compile(r"\bPING6?[ (]")
-_COUNTS_FROM_ZERO = re.compile(r": \d+ data bytes|PING6\(")
+_COUNTS_FROM_ZERO = re.compile(r"(\)|(PING|from) \S+): \d+ data bytes|PING6\(")
+"""Linux counts from 1. It has that colon too, but only after an address and an interface."""
 _COUNTER = re.compile(r"\b(?:icmp_)?[sr]eq[= ](\d{1,9})\b")
-_REPLY = re.compile(r"\d+ [^\W\d]+ \w+ (\S+).* (?:ttl|hlim)=\d")
+_MEASURED = re.compile(r" \w+=\d")
+"""In any language, a reply's counter is followed by its ``ttl`` or time, and an error's by words."""
 _STAMP = re.compile(r"\s*\[(\d{1,12}\.\d+)\]")
-_SUMMARY = re.compile(r"^(\d{1,12}) [^\d,]+, \d+ [^\d,](?:.* (\d{1,15}) ?ms)?")
-"""In any language: how many were sent, how many came back, and on Linux the time taken."""
+_SUMMARY = re.compile(r"(?:^| )(\d{1,12}) [^\d,]+,[^\d,]+\d+ [^\d,](?:.* (\d{1,15}) ?ms)?")
+"""Whatever the words: how many were sent, how many came back, and on Linux the time taken."""
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _WRAP = 1 << 16
 
@@ -47,24 +49,26 @@ def _read(path: Path, encoding: str) -> _Run:
     hosts = set()
     number = None
     for line, printed in read_lines(path, encoding):
-        text = " ".join(_COLOUR.sub("", printed).split())
+        text = " ".join(unicodedata.normalize("NFKC", _COLOUR.sub("", printed)).split())
         is_again = False
         if _HEADER.search(text):
             is_again = bool(run.named)
             run.first = 0 if _COUNTS_FROM_ZERO.search(text) else 1
+        elif counter := _COUNTER.search(text):
+            last = int(counter[1]) if number is None else number
+            number = last + (int(counter[1]) - last + _WRAP // 2) % _WRAP - _WRAP // 2
+            if number < 0 and run.first is not None:  # Not a late reply, but a long silence.
+                number += _WRAP
+            run.named.setdefault(number, line)
+            if _MEASURED.match(text, counter.end()):
+                hosts.add(text[: counter.start()].rstrip(" ,:)").rpartition(" ")[2].lstrip("("))
+                is_again = len(hosts) > 1 or (number in run.answered and "DUP" not in text)
+                stamp = _STAMP.match(text)
+                run.answered.setdefault(number, float(stamp[1]) if stamp else None)
         elif summary := _SUMMARY.search(text):
             run.sent = int(summary[1])
             if summary[2] and run.sent > 1:  # The time runs from the first packet to the last.
                 run.period = int(summary[2]) / 1000.0 / (run.sent - 1)
-        elif counter := _COUNTER.search(text):
-            last = int(counter[1]) if number is None else number
-            number = last + (int(counter[1]) - last + _WRAP // 2) % _WRAP - _WRAP // 2
-            run.named.setdefault(number, line)
-            if reply := _REPLY.search(text):
-                hosts.add(reply[1])
-                is_again = len(hosts) > 1 or (number in run.answered and "DUP" not in text)
-                stamp = _STAMP.match(text)
-                run.answered.setdefault(number, float(stamp[1]) if stamp else None)
         if is_again:
             raise InputError(
                 f"{path}: line {line}: is of a second run of ping, or a second host; keep one"
@@ -73,8 +77,10 @@ def _read(path: Path, encoding: str) -> _Run:
 
 
 def _period(run: _Run) -> float | None:
+    """Compare replies that lie far apart, since Wi-Fi that saves power hands them over in batches."""
     timed = sorted((n, time) for n, time in run.answered.items() if time is not None)
-    periods = [(then - now) / (later - n) for (n, now), (later, then) in pairwise(timed)]
+    pairs = zip(timed, timed[max(len(timed) // 10, 1) :], strict=False)
+    periods = [(then - now) / (later - n) for (n, now), (later, then) in pairs]
     return run.period or (statistics.median(periods) if periods else None)
 
 

@@ -14,11 +14,16 @@ from aoi_dmpc_ros.scenario.load import load_scenario
 _FORMATS = ("png", "pdf", "svg")
 
 
+def _printable(name: str) -> str:
+    """Replace control characters and undecodable bytes, which no SVG may hold."""
+    return "".join(one if one.isprintable() else "\N{REPLACEMENT CHARACTER}" for one in name)
+
+
 def _names(folders: list[Path]) -> list[str]:
     """Return each folder's path, less the beginning that all have in common."""
     paths = [os.path.abspath(folder) for folder in folders]
     common = os.path.commonpath([os.path.dirname(path) for path in paths])
-    return [os.fsencode(os.path.relpath(path, common)).decode(errors="replace") for path in paths]
+    return [_printable(os.path.relpath(path, common)) for path in paths]
 
 
 def main(arguments: Namespace) -> int:

@@ -2,6 +2,7 @@
 
 import shutil
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -59,6 +60,12 @@ def test_subsystems_show_their_states():
 def test_the_name_decides_the_format(tmp_path, name, start):
     assert called(tmp_path, "plot", OLD, "--out", name).returncode == 0
     assert (tmp_path / name).read_bytes().startswith(start)
+
+
+def test_a_control_character_in_a_name_leaves_the_svg_sound(tmp_path):
+    shutil.copytree(OLD, tmp_path / "a\x1bb")
+    assert called(tmp_path, "plot", "a\x1bb", "--out", "a.svg").returncode == 0
+    assert ElementTree.parse(tmp_path / "a.svg").getroot().tag.endswith("svg")
 
 
 def test_folders_are_told_apart_and_their_names_stay_text(tmp_path):

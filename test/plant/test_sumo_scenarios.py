@@ -124,6 +124,18 @@ def test_a_ring_is_lapped(libsumo, route):
     assert pose[:2] == pytest.approx(libsumo.vehicle.getPosition("aoi_dmpc.1"), abs=0.01)
 
 
+def test_a_route_back_to_its_first_edge_is_a_ring_in_a_short_run_too(libsumo):
+    route = {"from": "north", "via": "south", "to": "north"}
+    scenario = load("ring", {"traffic.route": route, "duration": 5})
+    pose = build_route(scenario).pose(mirrored(scenario).states[0, 0], 4.0)
+    assert pose[:2] == pytest.approx(libsumo.vehicle.getPosition("aoi_dmpc.1"), abs=0.01)
+
+
+def test_a_route_that_passes_a_lane_twice_is_refused():
+    with pytest.raises(api.InputError, match="passes lane 'north_0' more than once"):
+        Loop(load("ring", {"traffic.route.via": ["south", "north"]}))
+
+
 def test_on_a_short_ring_the_leader_keeps_clear_of_its_own_tail(tmp_path):
     """At 20 m/s, the follower's time gap alone would be longer than the ring of 160 m."""
     net = edited(tmp_path, "ring.net.xml", {'length="500"': 'length="80"'})

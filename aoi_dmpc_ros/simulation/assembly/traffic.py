@@ -3,6 +3,7 @@
 import importlib.util
 import math
 import os
+from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import lru_cache
@@ -84,10 +85,20 @@ def _route(
 
 
 def _with_laps(scenario: Scenario, route: Route, warm_up: float) -> Route:
-    """Return enough laps of a ring for the whole run. Any other route stays as it is."""
+    """Return enough laps of a ring for the whole run. Any other route stays as it is.
+
+    SUMO tells places by their lanes, so no lane may come twice, except lap after lap.
+    """
+    is_closed = len(route.lanes) > 1 and route.lanes[-1] == route.lanes[0]
+    lane, passes = Counter(route.lanes[:-1] if is_closed else route.lanes).most_common(1)[0]
+    if passes > 1:
+        raise InputError(
+            f"traffic.route: passes lane {lane!r} more than once; of a ring, name one lap alone"
+        )
     duration = step_count(scenario) * scenario.step
     fastest = max(route.limits.max(), scenario.platoon.each("speed").max())
-    if fastest * duration + _SHORT_OF_THE_END < route.starts[-1] or not (ring := route.lapped(1)):
+    is_long_enough = fastest * duration + _SHORT_OF_THE_END < route.starts[-1]
+    if (is_long_enough and not is_closed) or not (ring := route.lapped(1)):
         return route
     if (length := -route.starts[0] - _BEHIND_THE_TAIL) >= ring.lap_length:
         raise InputError(

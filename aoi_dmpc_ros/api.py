@@ -21,6 +21,8 @@ __all__ = [
 
 def run(scenario: Scenario, *, keep_steps: bool = True) -> Result:
     """Run a scenario in this process. Without ``keep_steps`` only the metrics are filled in."""
+    if not isinstance(scenario, Scenario):
+        raise InputError("run: needs a Scenario; get one from load_scenario")
     loop = Loop(scenario)
     collector = Collector(scenario, keep_steps=keep_steps)
     with closing(loop):

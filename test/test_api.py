@@ -51,6 +51,11 @@ def run(name, overrides=None, **options):
     return api.run(api.load_scenario(name, overrides), **options)
 
 
+def test_a_name_in_place_of_a_scenario_is_told_the_way():
+    with pytest.raises(api.InputError, match="load_scenario"):
+        api.run("paper")
+
+
 def test_arrays_obey_the_dynamics():
     result = run("paper")
     assert result.states.shape == (80, 3, 3) and result.inputs.shape == (80, 3, 1)

@@ -113,13 +113,15 @@ class Shield:
         breach = self.watch.take_breach()
         if (breach and trouble != "broken_promise") or (self.watch.has_fired and not trouble):
             trouble = "outside_bounds"
+        # Only the shield knows of its promises, and those behind would drop theirs on such a word.
+        status = "ok" if wish.status == "broken_promise" else wish.status
         inputs = wish.inputs
         if command != asked:
             inputs = inputs.copy()
             inputs[0, 0] = command
         return Plan(
             inputs=inputs,
-            status=trouble or (wish.status if command == wanted else "limited"),
+            status=trouble or (status if command == wanted else "limited"),
             link_weights=wish.link_weights,
             clear=clear,
             backup=backup.hold(choice),

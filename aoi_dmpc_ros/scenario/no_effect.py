@@ -110,7 +110,7 @@ RULES = (
     ),
     Rule(
         "controller.range_sensor",
-        lambda s: "safe_mpc" not in s.kinds and not _has_own_controller(s),
+        lambda s: not s.has_shields and not _has_own_controller(s),
         "only safe_mpc uses it",
     ),
     Rule("controller.shield", lambda s: s.kinds == {"safe_mpc"}, "safe_mpc always has the shield"),

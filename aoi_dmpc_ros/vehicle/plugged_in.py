@@ -49,8 +49,6 @@ def checked(plan: Plan, limits: Polytope, who: str) -> Plan:
         )
     if not all(map(math.isfinite, (plan.drift, *(plan.promised_path or ())))):
         raise PlatoonError(f"{who} must give a finite drift and promised_path")
-    if plan.status == "broken_promise":  # It is broadcast, and those behind would drop theirs.
-        raise PlatoonError(f"{who} must leave the status broken_promise to the shield")
     return plan
 
 

@@ -136,13 +136,20 @@ def test_a_plug_in_that_reuses_its_array_changes_no_packet_on_the_air():
         (api.Plan([[0.0]], planned_age=np.inf), "must fill its Plan with numbers"),
         (api.Plan([[0.0]], promised_path=[np.nan] * 6), "must give a finite"),
         (api.Plan([[0.0]], drift=np.inf), "must give a finite"),
-        (api.Plan([[0.0]], status="broken_promise"), "must leave the status broken_promise"),
     ],
 )
 def test_a_plan_that_would_upset_other_vehicles_is_refused(monkeypatch, plan, message):
     monkeypatch.setattr(Noting, "plan", lambda *_: plan)
     with pytest.raises(api.PlatoonError, match=f"at step 0, vehicle 2 {message}"):
         drive(CRUISE, kind=f"{__name__}:Noting")
+
+
+def test_behind_the_shield_a_plug_in_cannot_call_a_promise_broken(monkeypatch):
+    monkeypatch.setattr(Noting, "plan", lambda *_: api.Plan([[0.0]], status="broken_promise"))
+    keys = CRUISE | {"duration": 1, "vehicles.gap": 30.0}
+    for shield, status in ((True, "ok"), (False, "broken_promise")):
+        steps = drive(keys, kind=f"{__name__}:Noting", shield=shield)[0]
+        assert {one.status for step in steps for one in step.commands[1:]} == {status}
 
 
 def test_a_sweep_varies_a_plug_ins_parameter(tmp_path, monkeypatch):

@@ -117,7 +117,8 @@ def _warn_of_unknown_arguments(context: Any, known: list[str], *, is_main: bool)
             get_logger(PACKAGE).warning(f"the launch argument {name} is not known; {advice}")
 
 
-def _prepare(request: dict[str, Any]) -> dict[str, Any]:
+def prepare(request: dict[str, Any]) -> dict[str, Any]:
+    """Return what the executable ``prepare_launch`` answers."""
     executable = Path(get_package_prefix(PACKAGE), "lib", PACKAGE, "prepare_launch")
     done = subprocess.run(
         [executable], input=json.dumps(request, default=list), capture_output=True, text=True
@@ -145,7 +146,7 @@ class Run:
             dict([entry]) if isinstance(entry, tuple) else str(entry)
             for entry in given.get("global_params", [])
         ]
-        self._plan = _prepare(
+        self._plan = prepare(
             {
                 "part": part,
                 "is_main": is_main,

@@ -13,10 +13,12 @@ TOP = Path(__file__).resolve().parents[1]
 def test_the_key_tables_are_current():
     tool = runpy.run_path(str(TOP / "tools" / "scenario_keys.py"))
     assert tool["PAGE"].read_text("utf-8") == tool["page"](), "run tools/scenario_keys.py"
+    assert tool["ONBOARD_PAGE"].read_text("utf-8") == tool["onboard_page"]()
 
 
 def test_every_message_is_documented():
-    page = (TOP / "docs" / "reference" / "ros.md").read_text("utf-8")
+    pages = [TOP / "docs" / "reference" / name for name in ("ros.md", "onboard.md")]
+    page = "".join(one.read_text("utf-8") for one in pages)
     assert [path.stem for path in TOP.glob("msg/*.msg") if f"`{path.stem}`" not in page] == []
 
 

@@ -38,8 +38,6 @@ def main(arguments: Namespace) -> int:
     if not 0.0 <= arguments.loss <= 1.0:
         raise InputError("--loss: must be from 0 to 1")
     file = read_robot_file(arguments.params_file)
-    if file.own.range_sensor is not None:
-        raise InputError(f"{file.path}: range_sensor: the stand-in robots have none")
     count = arguments.count
     chance = random.Random(0)
     robots = stand_ins(file.own, count, file.course, chance)

@@ -18,6 +18,7 @@ from aoi_dmpc_ros.launching import graph, parameters
 from aoi_dmpc_ros.launching.arguments import positive_count, speed_factor
 from aoi_dmpc_ros.launching.executables import COMMON, settings
 from aoi_dmpc_ros.launching.exits import exit_policy, patience
+from aoi_dmpc_ros.launching.robots import robots_plan
 from aoi_dmpc_ros.process import run_main
 from aoi_dmpc_ros.report.prepare import prepare
 from aoi_dmpc_ros.scenario.load import load_scenario, parse_mapping
@@ -190,7 +191,8 @@ def answer(asked: dict[str, Any]) -> dict[str, Any]:
 
 def _serve() -> int:
     with redirect_stdout(sys.stderr):  # A plug-in may print.
-        result = answer(json.load(sys.stdin))
+        asked = json.load(sys.stdin)
+        result = robots_plan(asked["arguments"]) if asked["part"] == "robots" else answer(asked)
     print(json.dumps(result))
     return 0
 

@@ -32,6 +32,14 @@ SILENCE = 10.0
 """After this many seconds without a heartbeat, a node counts as dead."""
 
 
+def quiet_subscription(
+    node: Any, kind: Any, topic: str, callback: Callable[[Any], None], qos: QoSProfile | int
+) -> Any:
+    """Return a new subscription of a node, with no event handlers."""
+    events = SubscriptionEventCallbacks(**_QUIET)
+    return node.create_subscription(kind, topic, callback, qos, event_callbacks=events)
+
+
 class PlatoonNode(ConfiguredNode):
     """A node of one run. It ignores messages of other runs, and ends when the run does."""
 
@@ -83,10 +91,7 @@ class PlatoonNode(ConfiguredNode):
                 self.drop("is from another run")
 
         qos = hurried if self.realtime else LATCHED
-        events = SubscriptionEventCallbacks(**_QUIET)
-        self._sources.append(
-            self.create_subscription(kind, topic, heard, qos, event_callbacks=events)
-        )
+        self._sources.append(quiet_subscription(self, kind, topic, heard, qos))
 
     def drop(self, objection: str) -> None:
         """Count a packet that is refused."""

@@ -24,7 +24,9 @@ def main(executable: str) -> int:
     return status
 
 
-def _start_ros() -> None:
+def start_ros() -> None:
+    """Initialise rclpy, and leave the signals to us."""
+    os.environ.setdefault("RCUTILS_CONSOLE_OUTPUT_FORMAT", "[{severity}] [{name}]: {message}")
     import rclpy
     from rclpy.impl.implementation_singleton import rclpy_implementation as rcl
     from rclpy.signals import SignalHandlerOptions
@@ -42,15 +44,15 @@ def _start_ros() -> None:
         ) from None
 
 
-def _executor(*, is_long: bool) -> Any:
-    """Return rclpy's usual executor, or for a long platoon its experimental one.
+def new_executor(*, by_events: bool) -> Any:
+    """Return rclpy's usual executor, or else its experimental one, which is driven by events.
 
     The usual one goes through all subscriptions whenever it waits, which with 100 vehicles takes half
     of a node's time.
     """
     from rclpy.executors import SingleThreadedExecutor
 
-    if is_long:
+    if by_events:
         with suppress(ImportError):  # It came with rclpy 7.1.4.
             from rclpy.experimental import EventsExecutor
 
@@ -59,14 +61,13 @@ def _executor(*, is_long: bool) -> Any:
 
 
 def _spin(executable: str, stop: StopRequest) -> int:
-    os.environ.setdefault("RCUTILS_CONSOLE_OUTPUT_FORMAT", "[{severity}] [{name}]: {message}")
     parent = os.getppid()
     gc.disable()  # What the imports make stays, so no collection need ever look at it.
     import rclpy
 
     from aoi_dmpc_ros.launching.graph import BAG_RECORDER, MOST_ALONE, RECORDER
 
-    _start_ros()
+    start_ros()
     with ExitStack() as cleanup:
         cleanup.callback(rclpy.try_shutdown)
         module, job, _ = EXECUTABLES[executable]
@@ -82,7 +83,7 @@ def _spin(executable: str, stop: StopRequest) -> int:
         is_long = first.scenario.count > MOST_ALONE
         if is_long:
             take_turns_in_batches()
-        executor = _executor(is_long=is_long)
+        executor = new_executor(by_events=is_long)
         cleanup.callback(executor.shutdown)  # Left to the collector, it may print a traceback.
         for node in (first, *first.companions()):
             cleanup.callback(node.close)

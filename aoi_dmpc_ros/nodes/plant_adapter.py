@@ -4,17 +4,16 @@ import math
 import time
 from functools import partial
 
-from geometry_msgs.msg import AccelStamped, TwistStamped
 from nav_msgs.msg import Odometry
 from rclpy.parameter import Parameter
-from rclpy.time import Time
-from std_msgs.msg import Header
 
 from aoi_dmpc_ros.errors import InputError, PlatoonError
 from aoi_dmpc_ros.launching.graph import ADAPTER, require_adaptable, vehicle_name
 from aoi_dmpc_ros.motion import state_of
 from aoi_dmpc_ros.nodes.base import NEWEST
+from aoi_dmpc_ros.nodes.base_topics import BaseCommands, fix_of
 from aoi_dmpc_ros.nodes.kinematic_plant import PlantNode
+from aoi_dmpc_ros.onboard.messages import Drive
 from aoi_dmpc_ros.plant.interface import Plant
 from aoi_dmpc_ros.plant.observed import Observed, speed_once_acted
 from aoi_dmpc_ros.reckoning import Reading
@@ -55,9 +54,8 @@ class PlantAdapter(PlantNode):
             self.create_subscription(
                 Odometry, f"{name}/odometry", partial(self._on_odometry, index), NEWEST
             )
-            speed = self.create_publisher(TwistStamped, f"{name}/cmd_vel", 1)
-            accel = self.create_publisher(AccelStamped, f"{name}/cmd_accel", 1)
-            self._outputs.append((frame(self.get_namespace(), name), speed, accel))
+            base = BaseCommands(self, f"{name}/", stamped=True)
+            self._outputs.append((frame(self.get_namespace(), name), base))
 
     def _build_plant(self) -> Plant:
         require_adaptable(self.scenario, self.settings["speed"])
@@ -99,11 +97,8 @@ class PlantAdapter(PlantNode):
         return 1e-9 * self.get_clock().now().nanoseconds
 
     def _on_odometry(self, index: int, message: Odometry) -> None:
-        reading = Reading(
-            1e-9 * Time.from_msg(message.header.stamp).nanoseconds,
-            message.pose.pose.position.x,
-            message.twist.twist.linear.x,
-        )
+        fix = fix_of(message)
+        reading = Reading(fix.stamp, fix.point.real, fix.speed)
         latest = self._now() + self._timeout
         if math.isfinite(sum(reading)) and reading.supersedes(self._readings.get(index), latest):
             self._readings[index] = reading
@@ -210,13 +205,8 @@ class PlantAdapter(PlantNode):
         return not self._stale & {index, *ranged}
 
     def _command(self, index: int, speed: float, accel: float) -> None:
-        frame_id, speed_publisher, accel_publisher = self._outputs[index]
-        header = Header(stamp=self.get_clock().now().to_msg(), frame_id=frame_id)
-        twist = TwistStamped(header=header)
-        push = AccelStamped(header=header)
-        twist.twist.linear.x, push.accel.linear.x = float(speed), float(accel)
-        speed_publisher.publish(twist)
-        accel_publisher.publish(push)
+        frame_id, base = self._outputs[index]
+        base.send(Drive(speed, accel, curvature=0.0), frame_id)
 
 
 NODE = PlantAdapter

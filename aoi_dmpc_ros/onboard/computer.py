@@ -58,7 +58,7 @@ class Computer:
         self._body = own_body(own)
         late = own.controller.error_bounds.dead_time + PUNCTUAL
         self._base = Base(self._body, own.step, late, now)
-        self.duties = Duties(own, name, chance)
+        self.duties = Duties(own, name, now, chance)
         self.whereabouts = Whereabouts(own)
         self.listener = Listener()
         self.link = OwnLink(own.step)
@@ -123,13 +123,16 @@ class Computer:
             if self._logs:
                 self._logs.packet(lost, packet.step)
 
+    def is_due(self, now: float) -> bool:
+        """Return whether a new step has begun."""
+        return self._step_at(now) > self._step
+
     def step(self, now: float) -> OnboardPacket | None:
         """Plan if a step is due, and return the packet for the follower if there is one."""
-        step = math.floor((now - self._epoch) / self.own.step + 1e-6)
-        if step <= self._step:
+        if not self.is_due(now):
             return None
-        self._step = step
-        due = self._epoch + step * self.own.step
+        self._step = self._step_at(now)
+        due = self._epoch + self._step * self.own.step
         is_punctual = now - due <= PUNCTUAL
         time = due if is_punctual else now
         is_regular = is_punctual and self._was_punctual and self.duties.is_active
@@ -162,6 +165,23 @@ class Computer:
             step=link.period,
             order=self.duties.orders.newest,
         )
+
+    def figures(self, now: float) -> dict[str, str]:
+        """Return what an operator may want to watch, by name."""
+        figures = {}
+        placed = self.whereabouts.newest
+        heard = self.listener.newest
+        if placed is not None:
+            figures["place (m)"] = f"{placed.place:.2f}"
+        if placed is not None and heard is not None:
+            figures["least gap (m)"] = f"{heard.rear - placed.place - self.own.vehicles.ahead:.2f}"
+            figures["age (s)"] = f"{now - heard.stamp:.2f}"
+            figures["forecast age (s)"] = f"{self.link.lasting_age(now):.2f}"
+            figures["forecast by"] = "network controller" if self.link.is_told(now) else "itself"
+        return figures
+
+    def _step_at(self, now: float) -> int:
+        return math.floor((now - self._epoch) / self.own.step + 1e-6)
 
     def _lose_place(self) -> None:
         self._pilot = None
@@ -215,6 +235,8 @@ class Computer:
                 f"its {self._breach.quantity} has left controller.error_bounds, so it keeps more "
                 "distance until it is activated anew"
             )
+        elif self._pilot is not None and self._pilot.hindrance:
+            why = self._pilot.hindrance
         elif heard is not None and now - heard.stamp > OUTAGE + self.link.lasting_age(now):
             why = f"{self.own.follows} {self.listener.problem or 'is silent'}"
         return Status(plan.status, why)

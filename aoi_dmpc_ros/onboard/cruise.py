@@ -52,7 +52,7 @@ class Cruise:
         for _ in range(settings.horizon):
             soon = place + response * max(settles_at, 0.0)
             wanted = min(
-                speed, self._in_bend(place), self._in_bend(soon), self._within(limit - soon)
+                speed, self._in_bend(place), self._in_bend(soon), self.speed_within(limit - soon)
             )
             command = (wanted - settles_at) / response
             if wanted <= 0.0:
@@ -65,7 +65,7 @@ class Cruise:
     def _in_bend(self, place: float) -> float:
         return self._speeds.item(self._course.index(place)[0])
 
-    def _within(self, distance: float) -> float:
+    def speed_within(self, distance: float) -> float:
         """Return the speed from which a gentle stop fits the distance, after all delays."""
         settings = self._settings
         room = max(distance - settings.min_gap - settings.errors.position - SPARE_GAP, 0.0)

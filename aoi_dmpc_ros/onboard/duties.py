@@ -9,8 +9,10 @@ from aoi_dmpc_ros.onboard.pilot import Wish
 from aoi_dmpc_ros.onboard.settings import OnboardSettings
 
 SETTLING = 2.0
-"""Seconds on its path before a vehicle moves off. It may have just been put down, or may not yet
-have heard of a stop."""
+"""Seconds on its path before a vehicle moves off, since it may have just been put down."""
+LISTENING = 6.0
+"""Seconds after its start for which a vehicle that follows no one waits to hear of a stop, unless another
+vehicle reports sooner. DDS may need that long to find them. A follower hears of one in each packet."""
 _SENSOR_TIMEOUT = 0.5
 _COMPANY_LASTS = 60.0
 """Seconds for which a vehicle that has reported is taken to be on the path."""
@@ -19,7 +21,8 @@ _COMPANY_LASTS = 60.0
 class Duties:
     """What the operator and the other vehicles have asked of one vehicle."""
 
-    def __init__(self, own: OnboardSettings, name: str, chance: random.Random) -> None:
+    def __init__(self, own: OnboardSettings, name: str, now: float, chance: random.Random) -> None:
+        self._started_at = now
         self._own = own
         self._name = name
         self.orders = Orders(chance)
@@ -51,6 +54,9 @@ class Duties:
             return "the platoon is ordered to stop"
         if now - found_at < SETTLING:
             return "it has just found its path"
+        is_alone = not own.follows and self._company_at == -math.inf
+        if is_alone and now - self._started_at < LISTENING:
+            return "it listens for other vehicles, which may know of a stop"
         if is_closed and not own.follows and now - self._company_at < _COMPANY_LASTS:
             return "it shares a closed path and follows no one; set follows to the tail"
         if own.range_sensor and now - self.scanned_at > _SENSOR_TIMEOUT:

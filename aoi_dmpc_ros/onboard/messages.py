@@ -9,6 +9,8 @@ from aoi_dmpc_ros.signals import Array
 LONGEST_PLAN = 20
 """Entries of a packet's plan, and steps of the controller's horizon."""
 REPORTED_PACKETS = 64
+REPORT_PERIOD = 0.5
+"""Seconds between a vehicle's reports."""
 _LARGEST = 1e9
 
 

@@ -60,14 +60,9 @@ class Pilot:
         self._heard_step = -1
         self._fastest = 0.0
         """The predecessor's highest speed so far."""
-        self.is_following = False
-        """Whether the last plan went by the predecessor's packets."""
+        self.hindrance = ""
+        """What, other than its predecessor, kept the last plan from going on."""
         self._arrivals.see(clear=-math.inf, obstacle=self._end)
-
-    @property
-    def room(self) -> float:
-        """The metres that the shield has to spare."""
-        return self._shield.room()
 
     def hindmost(self, place: float, speed: float) -> Hindmost:
         """Return the own rear bumper's hindmost path, from a reading of the odometry."""
@@ -92,12 +87,12 @@ class Pilot:
         if packet is not None and packet is not self._heard:
             self._hear(packet)
         self._shield.observe(measurement)
+        self.hindrance = ""
 
     def plan(self, foreseen: State, wish: Wish | None, lasting_age: float) -> Plan:
         """Return the safe plan nearest to a ``wish``, or else to the controller's own."""
         body = self._body
         own = self._own
-        self.is_following = False
         if wish is not None and wish.speed is None:
             cap = self._cruise.plan(foreseen, math.inf, math.inf, body.max_accel)
             return self._filtered(np.minimum(max(wish.accel, -body.max_brake), cap))
@@ -108,21 +103,29 @@ class Pilot:
         age = self._measurement.step - self._heard_step
         if age * own.step > OUTAGE + lasting_age:
             return self._cruising(foreseen, self._fastest, _LEADER_SHARE * body.max_accel)
-        self.is_following = True
         steps = max(math.ceil(lasting_age / own.step - 1e-3), 1)
         forecast = Forecast(age, np.array([steps]), (LastingAge(0, steps, steps, 0),))
         wanted = self._follower.plan(self._measurement, {AHEAD: forecast})
-        cap = self._cruise.plan(foreseen, math.inf, self._other_obstacle(), body.max_accel)
+        obstacle = self._other_obstacle()
+        self._note_hindrance(obstacle, foreseen)
+        cap = self._cruise.plan(foreseen, math.inf, obstacle, body.max_accel)
         inputs = np.minimum(wanted.inputs[:, 0], cap)
         return self._shield.filter(replace(wanted, inputs=inputs[:, None]))
 
     def _cruising(self, foreseen: State, speed: float, most_accel: float) -> Plan:
-        lookout = self._shield.lookout
-        limit = min(
-            max((path[-1].position for path in envelopes), default=math.inf)
-            for envelopes in (lookout.predecessor, lookout.obstacle)
-        )
+        obstacle = self._obstacle()
+        stops = [path[-1].position for path in self._shield.lookout.predecessor]
+        limit = min(max(stops, default=math.inf), obstacle)
+        self._note_hindrance(obstacle, foreseen)
         return self._filtered(self._cruise.plan(foreseen, speed, limit, most_accel))
+
+    def _obstacle(self) -> float:
+        return min((path[-1].position for path in self._shield.lookout.obstacle), default=math.inf)
+
+    def _note_hindrance(self, obstacle: float, foreseen: State) -> None:
+        if not self._cruise.speed_within(obstacle - foreseen[0] - SPARE_GAP):
+            is_end = obstacle == self._end
+            self.hindrance = "it is at the end of its path" if is_end else "something is in its way"
 
     def _filtered(self, inputs: list[float] | Array) -> Plan:
         return self._shield.filter(Plan(np.array(inputs)[:, None]))
@@ -130,8 +133,7 @@ class Pilot:
     def _other_obstacle(self) -> float:
         """Return the place of what is in the way, unless that may be the predecessor."""
         assert self._heard is not None
-        obstacle = self._shield.lookout.obstacle
-        place = obstacle[0][-1].position if obstacle else math.inf
+        place = self._obstacle()
         a_scan_ago = self._heard.rear - self._heard.speed * self._own.odometry_timeout
         return place if place < a_scan_ago - SPARE_GAP else self._end
 

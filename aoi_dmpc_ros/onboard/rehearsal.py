@@ -11,14 +11,12 @@ from typing import Protocol
 
 from aoi_dmpc_ros.onboard.computer import Computer
 from aoi_dmpc_ros.onboard.logs import Logs
-from aoi_dmpc_ros.onboard.messages import Drive, Fix, OnboardPacket, OnboardReport
+from aoi_dmpc_ros.onboard.messages import REPORT_PERIOD, Drive, Fix, OnboardPacket, OnboardReport
 from aoi_dmpc_ros.onboard.settings import OnboardSettings
 from aoi_dmpc_ros.road.course import Course
 
 TICK = 0.02
 """Seconds between readings of the odometry."""
-REPORT_PERIOD = 0.5
-"""Seconds between a vehicle's reports."""
 _CLOCK_SPREAD = 1000.0
 
 Radio = Callable[[], Sequence[float]]

@@ -119,9 +119,7 @@ class OwnPath(Section):
 class RangeSensor(Section):
     """A sensor that looks along the floor."""
 
-    type: Literal["range", "scan"] = Field(
-        description="`range` reads a `Range` on the topic `range`, and `scan` a `LaserScan` on `scan`."
-    )
+    type: Literal["range", "scan"] = Field(description="The topic that it publishes on.")
     x: Number = Field(description="How far ahead of `base_link` it sits, on the centre line, m.")
     yaw: Number = Field(0.0, description="How far to the left it is turned, rad.")
 
@@ -142,7 +140,9 @@ class OnboardSettings(Section):
     vehicles: OwnVehicle
     controller: OwnController
     path: OwnPath = OwnPath()
-    range_sensor: RangeSensor | None = None
+    range_sensor: RangeSensor | None = Field(
+        None, description="Leave its parameters out if there is none."
+    )
     command_timeout: float = Field(
         0.5, gt=0.0, le=10.0, description="The base brakes by itself this long after a command, s."
     )
@@ -154,9 +154,7 @@ class OnboardSettings(Section):
         False, description="Whether `cmd_vel` and `wish` are `TwistStamped` in place of `Twist`."
     )
     autostart: bool = Field(False, description="Whether the node configures and activates itself.")
-    log_folder: FilePath | None = Field(
-        None, description="Where to write the driving log and the radio log."
-    )
+    log_folder: FilePath | None = Field(None, description="Where to write the [logs](#logs).")
 
     @model_validator(mode="after")
     def _fits_together(self) -> "OnboardSettings":

@@ -44,6 +44,8 @@ def build_of(own: OnboardSettings) -> Build:
 
 def starting_poses(own: OnboardSettings, count: int, course: Course) -> list[tuple[complex, float]]:
     """Return where the robots stand, the leader first."""
+    if own.range_sensor is not None:
+        raise InputError("range_sensor: the stand-in robots have none")
     apart = _LENGTHS_APART * own.vehicles.length + own.controller.min_gap
     if count * apart > course.length:
         raise InputError(

@@ -45,6 +45,8 @@ class Whereabouts:
         """Since it found its place."""
         self.found_at = math.inf
         """When that was."""
+        self.last_fix: Fix | None = None
+        """On the path or not."""
         self.curvature = 0.0
         """What to steer, 1/m."""
 
@@ -71,6 +73,7 @@ class Whereabouts:
         if time is None or self._course is None:
             return
         self._heard = time
+        self.last_fix = fix
         last = self.newest
         location = self._course.locate(fix.point, fix.heading, last.place if last else None)
         if problem := self._off_path(location):

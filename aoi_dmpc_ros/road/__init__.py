@@ -1,1 +1,1 @@
-"""The geometry of the platoon's way."""
+"""The geometry of the platoon's way: a route through SUMO's roads, or a course on a floor."""

@@ -21,15 +21,15 @@ def _walk(section: type[Section], prefix: str) -> Iterator[tuple[str, FieldInfo]
 
 
 @cache
-def plain_keys() -> dict[str, FieldInfo]:
+def plain_keys(root: type[Section] = Scenario) -> dict[str, FieldInfo]:
     """Return every key that holds values, and not a section or a list of sections."""
-    return dict(_walk(Scenario, ""))
+    return dict(_walk(root, ""))
 
 
-def plain_values(scenario: Scenario) -> dict[str, Any]:
+def plain_values(scenario: Section) -> dict[str, Any]:
     """Return the values of those keys, for the sections that this scenario has."""
     values = {}
-    for key in plain_keys():
+    for key in plain_keys(type(scenario)):
         *sections, name = key.split(".")
         holder: Any = scenario
         for section in sections:

@@ -47,7 +47,7 @@ def draw_robots(
     floor.legend(loc="center", ncols=2, frameon=False)
     axes["speed"].set(ylabel="Speed [m/s]")
     axes["gap"].axhline(min_gap, color="0.3", linestyle=":", label="min_gap")
-    axes["gap"].set(xlabel="Time [s]", ylabel="Distance to the one ahead [m]", ylim=(0.0, None))
+    axes["gap"].set(xlabel="Time [s]", ylabel="Gap [m]", ylim=(0.0, None))
     axes["gap"].sharex(axes["speed"])
     axes["gap"].legend(loc="lower left", frameon=False)
     figure.savefig(file, format="png", dpi=90)

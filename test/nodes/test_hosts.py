@@ -1,21 +1,14 @@
 """Vehicles on hosts of their own: network namespaces on a bridge that has no route out."""
 
 import json
-import os
-import shutil
-import subprocess
-from contextlib import ExitStack
 
 import pytest
 from helpers import summary, trace
+from hosts import NoHosts, call, network, on
 from ros_helpers import node_command, processes
 
 pytestmark = [pytest.mark.nodes, pytest.mark.deadlines]
 
-HOSTS = ("roadside", "car1", "car2", "car3")
-LOSS = """table inet radio {
-  chain in { type filter hook input priority 0; iifname "eth0" numgen random mod 100 < 5 counter drop; }
-}"""
 SCENARIO = {
     "vehicles": {
         "count": 3,
@@ -31,43 +24,14 @@ SCENARIO = {
 }
 
 
-def call(line, **options):
-    return subprocess.run(
-        line.split(), check=True, capture_output=True, text=True, **options
-    ).stdout
-
-
 @pytest.fixture
 def hosts():
-    if not all(map(shutil.which, ("ip", "nft", "unshare"))):
-        pytest.skip("needs ip, nft and unshare")
-    switch, *names = (f"aoi{os.getpid()}{name}" for name in ("switch", *HOSTS))
-    with ExitStack() as cleanup:
-        try:
-            for name in (switch, *names):
-                call(f"ip netns add {name}")
-                cleanup.callback(call, f"ip netns delete {name}")
-        except subprocess.CalledProcessError as error:
-            pytest.skip(f"cannot make network namespaces: {error.stderr}")
-        call(f"ip -n {switch} link add name hub up type bridge mcast_snooping 0")
-        for number, name in enumerate(names, 1):
-            call(
-                f"ip -n {switch} link add name port{number} up master hub type veth "
-                f"peer name eth0 netns {name}"
-            )
-            call(f"ip -n {name} address add 10.77.0.{number}/24 dev eth0")
-            for device in ("lo", "eth0"):
-                call(f"ip -n {name} link set {device} up")
-            assert "default" not in call(f"ip -n {name} route")
-            call(f"ip netns exec {name} nft -f -", input=LOSS)
-        yield names
-
-
-def on(host, command):
-    """Discovery may use the bridge, which leads nowhere. A private /dev/shm rules out a short cut."""
-    private = ["unshare", "--mount", "sh", "-c", 'mount -t tmpfs none /dev/shm && exec "$@"', "sh"]
-    transport = ["ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET", "FASTDDS_BUILTIN_TRANSPORTS=UDPv4"]
-    return ["ip", "netns", "exec", host, *private, "env", *transport, *command]
+    """A roadside unit and three cars."""
+    try:
+        with network(4, percent_lost=5) as names:
+            yield names
+    except NoHosts as reason:
+        pytest.skip(str(reason))
 
 
 @pytest.mark.slow

@@ -78,10 +78,11 @@ def test_leader_and_follower_slow_for_bends_and_keep_to_the_line():
 
 
 def test_it_stops_at_the_end_of_an_open_path():
-    trial, _, robot = alone(course=line(5.0))
+    trial, computer, robot = alone(course=line(5.0))
     trial.run(14.0)
     assert robot.speed < 1e-3
     assert 4.3 < robot.point.real <= 5.0
+    assert computer.status.why == "it is at the end of its path"
 
 
 def test_off_its_path_it_stops_says_why_and_goes_on_once_put_back():
@@ -187,6 +188,16 @@ def test_a_stop_that_one_hears_holds_for_all_through_losses_and_restarts():
     assert [robot.distance for robot in trial.robots] == pytest.approx(driven, abs=0.01)
     trial.members[1].computer.duties.orders.release()
     assert min(trial.run(7.0).speeds()) > 0.3
+
+
+def test_a_leader_that_restarts_waits_for_a_slow_discovery():
+    trial = lab(count=2, course=line(60.0))
+    trial.members[1].computer.duties.orders.stop()
+    radio, trial.radio = trial.radio, list
+    trial.run(5.0)
+    trial.radio = radio
+    trial.run(3.0)
+    assert trial.robots[0].distance == 0.0
 
 
 def test_on_a_closed_path_a_leader_must_name_the_tail():

@@ -127,6 +127,7 @@ def test_a_box_on_the_path_stops_a_vehicle_and_one_beside_it_does_not(mount, sen
     trial.run(13.0)
     assert robot.speed < 0.01
     assert MIN_GAP <= robot.gap_to(on) < 1.2
+    assert trial.members[0].computer.status.why == "something is in its way"
     on.point += 3j
     assert trial.run(3.0).speeds()[0] > 0.5
 

@@ -98,11 +98,14 @@ def lab(changes=None, *, count=3, course=None, loss=0.0, seed=0, each=None, boot
             course,
             robot,
         )
-        for n, robot in enumerate(stand_ins(settings(shared), count, course, chance), 1)
+        for n, robot in enumerate(stand_ins(settings(), count, course, chance), 1)
     ]
     result = Lab(members, chance, loss)
     for member in members if boot else ():
         result.boot(member)
+    if boot and count == 1 and not course.is_closed:  # It need not wait to hear of others.
+        other = replace(members[0].computer.report(), vehicle="other")
+        members[0].computer.duties.take_report(other, members[0].clock)
     return result
 
 

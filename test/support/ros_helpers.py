@@ -34,11 +34,12 @@ def processes(folder):
 
 
 def node_command(executable, namespace="/", **parameters):
+    is_on_board = executable.startswith(("onboard", "stand_in"))
     settings = [word for name, value in parameters.items() for word in ("-p", f"{name}:={value}")]
     return [
         sys.executable,
         "-c",
-        _MAIN,
+        _MAIN.replace("nodes.main", "nodes.onboard.main") if is_on_board else _MAIN,
         executable,
         "--ros-args",
         "-r",

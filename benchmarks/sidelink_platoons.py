@@ -116,6 +116,6 @@ def main():
                 print(*rows[-1], sep=" | ", flush=True)
     header = (
         "Per km, load", "Controller", "`resources`", "Lost", "Age at 0.1 %, 0.01 %, peak", "Gap",
-        "RMS acceleration, jerk", "Collisions in a stop (least gap)", "In a clash", "Its age",
+        "RMS acceleration, jerk", "Collisions in a stop (least gap)", "In a clash", "Median peak age in it",
     )  # fmt: skip
     return table("sidelink_platoons", header, rows)

@@ -12,6 +12,7 @@ import pytest
 TOP = Path(__file__).resolve().parents[1]
 OF_LAUNCH = {"ament_index_python", "launch", "launch_ros"}
 OPTIONAL = {
+    "ackermann_msgs", "mujoco",
     "casadi", "clarabel", "control", "dask", "distributed", "launch", "launch_ros", "launch_testing",
     "gymnasium", "libsumo", "pandas", "rosbags", "tf2_msgs", "xdist",
 }  # fmt: skip

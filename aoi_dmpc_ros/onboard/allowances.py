@@ -20,6 +20,7 @@ MOST_TURN = math.radians(30.0)
 """A vehicle that points further away from its path's direction has left the path."""
 PUNCTUAL = 0.01
 """Seconds after its time within which a step counts as on time. They add to the dead time's error."""
+_MOST_OF_SPEED = 0.9
 _ROAD_SPEED = 10.0
 """m/s. The controller's small speeds and distances are those of vehicles that are this fast or more."""
 
@@ -105,6 +106,11 @@ def _errors(own: OnboardSettings, gain: float) -> Errors:
     accel = max(stated.accel, share * (vehicle.max_accel + vehicle.max_brake))
     age = own.odometry_timeout
     speed = gain * stated.speed + (gain - 1.0) * vehicle.max_speed + stated.model * age
+    if speed >= _MOST_OF_SPEED * vehicle.max_speed:
+        raise InputError(
+            f"controller.error_bounds.speed: comes to {speed:.3g} on this path, with the model's error "
+            "over odometry_timeout. That leaves nothing of vehicles.max_speed"
+        )
     return Errors(
         position=gain * stated.position + speed * age,
         speed=speed,

@@ -7,6 +7,7 @@ import numpy as np
 from aoi_dmpc_ros.control.road.foresight import foreseen
 from aoi_dmpc_ros.dead_time import SAME_MOMENT, Inputs, acting, steps_queued
 from aoi_dmpc_ros.motion import Body, State, drive
+from aoi_dmpc_ros.onboard.allowances import PUNCTUAL
 from aoi_dmpc_ros.reckoning import Reading, Reckoner
 from aoi_dmpc_ros.signals import Array
 
@@ -69,10 +70,17 @@ class Base:
         """Return the state once the commands so far have begun to act."""
         return foreseen(self._body, state, self.queued(), period=self._period, steady=0.0)
 
-    def hold_back(self, speed: float) -> None:
-        """Keep the commanded speed from running away from a vehicle that is held up."""
+    def anchor(self, speed: float, tolerance: float, command: float) -> None:
+        """Keep the commanded speed within a ``tolerance`` of the vehicle's, before a step's command.
+
+        So it does not run away from a vehicle that is held up. Nor does it sink to 0 under one that
+        takes accelerations and has a slope to help, which would leave that one with no steering.
+        Full braking may be a backup that no check has passed, and is never lifted.
+        """
         position, own, accel = self._reference
-        self._reference = position, min(own, speed), accel
+        if command > -self._body.max_brake:
+            own = max(own, speed - tolerance)
+        self._reference = position, min(own, speed + tolerance), accel
 
     def command(self, accel: float) -> None:
         """Take the step's command."""
@@ -81,8 +89,17 @@ class Base:
     def speed(self, now: float) -> float:
         """Return the speed to command, m/s."""
         _, speed, accel = self._reference_at(now)
-        return max(speed + self._body.lag * accel, 0.0) if speed > 0.0 else 0.0
+        settles_at = speed + self._body.lag * accel if speed > 0.0 else 0.0
+        return min(max(settles_at, 0.0), self._body.max_speed)
 
     def _reference_at(self, time: float) -> State:
+        """Return the model's state. A command lasts one step; if the next is late, the backup follows."""
+        body = self._body
         seconds = max(time - self._time, 0.0)
-        return drive(self._reference, self.last_command, self._body.lag, 0.0, seconds)[1]
+        commanded = min(seconds, self._period + PUNCTUAL)
+        state = drive(self._reference, self.last_command, body.lag, 0.0, commanded)[1]
+        if seconds == commanded:
+            return state
+        if seconds > body.holds_for:  # The base has timed out, and must not be started again.
+            return 0.0, 0.0, -body.max_brake
+        return drive(state, -body.max_brake, body.lag, commanded, seconds)[1]

@@ -21,6 +21,7 @@ from aoi_dmpc_ros.onboard.messages import (
     OnboardReport,
     Scan,
 )
+from aoi_dmpc_ros.onboard.orders import Orders
 from aoi_dmpc_ros.onboard.pilot import AHEAD, Pilot, Wish
 from aoi_dmpc_ros.onboard.settings import OnboardSettings
 from aoi_dmpc_ros.onboard.sight import look
@@ -47,6 +48,7 @@ class Computer:
         now: float,
         *,
         chance: random.Random,
+        orders: Orders | None = None,
         logs: Logs | None = None,
     ) -> None:
         """Count steps from ``now``. ``chance`` must differ from one start to the next."""
@@ -58,7 +60,7 @@ class Computer:
         self._body = own_body(own)
         late = own.controller.error_bounds.dead_time + PUNCTUAL
         self._base = Base(self._body, own.step, late, now)
-        self.duties = Duties(own, name, now, chance)
+        self.duties = Duties(own, name, now, orders or Orders(chance))
         self.whereabouts = Whereabouts(own)
         self.listener = Listener()
         self.link = OwnLink(own.step)
@@ -85,7 +87,7 @@ class Computer:
         self.duties.wish = None
         self.whereabouts.forget_clock()
         self._scan_clock = SensorClock()
-        self._pilot = None
+        self._lose_place()
 
     def deactivate(self) -> None:
         """Brake to a stop, and then give no more commands."""
@@ -108,14 +110,14 @@ class Computer:
             return
         time = self._scan_clock.when(scan.stamp, now)
         if time is not None and (sensor := self.whereabouts.sensor_at(time, mount.x, mount.yaw)):
-            self._pilot.see(look(self.own, self._path[0], sensor, scan))
+            self._pilot.see(look(self.own, self._path[0], sensor, scan, self._pilot.sight))
             self.duties.scanned_at = time
 
     def take_packet(self, packet: OnboardPacket, now: float) -> None:
         """Take a packet of the vehicle ahead."""
         self.duties.orders.hear(packet.order)
         placed = self.whereabouts.newest
-        if self._path is None or placed is None:
+        if self._path is None or placed is None or self.whereabouts.problem(now):
             return
         lost = self.listener.take(packet, now, self._path[0], placed.place)
         if lost is not None:
@@ -154,8 +156,10 @@ class Computer:
             return None
         return Drive(self._base.speed(now), self._base.last_command, self.whereabouts.curvature)
 
-    def report(self) -> OnboardReport:
-        """Return what the other vehicles and the network controller should hear."""
+    def report(self, now: float) -> OnboardReport | None:
+        """Return what the other vehicles and the network controller should hear, if anything yet."""
+        if not self.duties.is_informed(now):
+            return None
         link = self.link
         return OnboardReport(
             vehicle=self._name,
@@ -207,11 +211,11 @@ class Computer:
         )
         pilot.observe(measurement, self.listener.newest)
         foreseen = base.foreseen(state)
-        errors = allowed.settings.errors
-        base.hold_back(foreseen[1] + errors.speed + self._body.lag * errors.model)
         reason = self._reason_to_stand(now, course)
         wish = Wish(accel=-self._body.max_brake) if reason else self.duties.wish
         plan = pilot.plan(foreseen, wish, self.link.lasting_age(now) + self.listener.jitter)
+        errors = allowed.settings.errors
+        base.anchor(foreseen[1], errors.speed + self._body.lag * errors.model, plan.inputs.item(0))
         if plan.breach is not None:
             self._breach = plan.breach
             self._start = self._chance.getrandbits(32)
@@ -221,8 +225,12 @@ class Computer:
     def _reason_to_stand(self, now: float, course: Course) -> str | None:
         found_at = self.whereabouts.found_at
         reason = self.duties.reason_to_stand(now, found_at=found_at, is_closed=course.is_closed)
-        if reason is None and self.own.follows and self.listener.newest is None:
-            return f"{self.own.follows} {self.listener.problem or 'has not been heard'}"
+        if (
+            reason is not None
+        ):  # Vehicles may be moved meanwhile, so moving off takes a fresh packet.
+            self.listener.forget_before(now - OUTAGE)
+        elif self.own.follows and self.listener.newest is None:
+            return f"{self.own.follows} {self.listener.problem or 'is not heard'}"
         return reason
 
     def _status_of(self, plan: Plan, now: float) -> Status:

@@ -1,7 +1,6 @@
 """Whether a vehicle may drive, and if not, why."""
 
 import math
-import random
 
 from aoi_dmpc_ros.onboard.messages import OnboardReport
 from aoi_dmpc_ros.onboard.orders import Orders
@@ -11,8 +10,8 @@ from aoi_dmpc_ros.onboard.settings import OnboardSettings
 SETTLING = 2.0
 """Seconds on its path before a vehicle moves off, since it may have just been put down."""
 LISTENING = 6.0
-"""Seconds after its start for which a vehicle that follows no one waits to hear of a stop, unless another
-vehicle reports sooner. DDS may need that long to find them. A follower hears of one in each packet."""
+"""Seconds after its start for which a vehicle waits to hear of a stop. DDS may need that long to find
+the others. Any report ends the wait, so a vehicle sends none before it knows whether a stop holds."""
 _SENSOR_TIMEOUT = 0.5
 _COMPANY_LASTS = 60.0
 """Seconds for which a vehicle that has reported is taken to be on the path."""
@@ -21,11 +20,11 @@ _COMPANY_LASTS = 60.0
 class Duties:
     """What the operator and the other vehicles have asked of one vehicle."""
 
-    def __init__(self, own: OnboardSettings, name: str, now: float, chance: random.Random) -> None:
-        self._started_at = now
+    def __init__(self, own: OnboardSettings, name: str, now: float, orders: Orders) -> None:
         self._own = own
         self._name = name
-        self.orders = Orders(chance)
+        self.orders = orders
+        self.listens_until = now + LISTENING
         self.is_active = False
         self.wish: Wish | None = None
         """Once given, a wish replaces the controller until the vehicle is activated anew."""
@@ -44,6 +43,11 @@ class Duties:
         self.orders.hear(report.order)
         if report.vehicle != self._name:
             self._company_at = now
+            self.listens_until = -math.inf
+
+    def is_informed(self, now: float) -> bool:
+        """Return whether the vehicle can tell if a stop holds."""
+        return now >= self.listens_until or self.orders.newest.stopped
 
     def reason_to_stand(self, now: float, *, found_at: float, is_closed: bool) -> str | None:
         """Return why a vehicle that found its place at some time must stop, if it must."""
@@ -54,8 +58,7 @@ class Duties:
             return "the platoon is ordered to stop"
         if now - found_at < SETTLING:
             return "it has just found its path"
-        is_alone = not own.follows and self._company_at == -math.inf
-        if is_alone and now - self._started_at < LISTENING:
+        if not self.is_informed(now):
             return "it listens for other vehicles, which may know of a stop"
         if is_closed and not own.follows and now - self._company_at < _COMPANY_LASTS:
             return "it shares a closed path and follows no one; set follows to the tail"

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from aoi_dmpc_ros.signals import Array
+from aoi_dmpc_ros.signals import Array, BoolArray
 
 LONGEST_PLAN = 20
 """Entries of a packet's plan, and steps of the controller's horizon."""
@@ -37,13 +37,18 @@ class Scan(NamedTuple):
     farthest: float
 
     def is_sound(self) -> bool:
-        """Return whether its beams have directions, and its limits make sense."""
+        """Return whether its beams have directions, its limits make sense, and any beam has an answer."""
         return (
             math.isfinite(self.stamp + self.first_bearing)
             and 1e-9 < self.increment <= math.tau
             and 0.0 <= self.nearest <= self.farthest
-            and len(self.ranges) > 0
+            and not self.is_unknown().all()
         )
+
+    def is_unknown(self) -> BoolArray:
+        """Mark the beams that say nothing. Drivers give NaN, 0, or less than ``nearest`` for those."""
+        is_distance = (self.ranges >= self.nearest) & (self.ranges > 0.0)
+        return ~(is_distance | (self.ranges == -math.inf))
 
 
 class Drive(NamedTuple):

@@ -20,10 +20,9 @@ class Orders:
         """The token of a stop that was ordered on this vehicle, and is not yet released."""
 
     def stop(self) -> None:
-        """Order a stop, unless one holds."""
-        if not self.newest.stopped:
-            self._ordered = self._chance.getrandbits(32)
-            self._after(self.newest, self._ordered, stopped=True)
+        """Order a new stop. The one that seems to hold may have been released unheard."""
+        self._ordered = self._chance.getrandbits(32)
+        self._after(self.newest, self._ordered, stopped=True)
 
     def release(self) -> None:
         """End the stop that holds."""

@@ -60,6 +60,8 @@ class Pilot:
         self._heard_step = -1
         self._fastest = 0.0
         """The predecessor's highest speed so far."""
+        self.sight = Sight()
+        """The range sensor's last."""
         self.hindrance = ""
         """What, other than its predecessor, kept the last plan from going on."""
         self._arrivals.see(clear=-math.inf, obstacle=self._end)
@@ -76,6 +78,7 @@ class Pilot:
 
     def see(self, sight: Sight) -> None:
         """Take what the range sensor shows."""
+        self.sight = sight
         error = self.settings.errors.range + self.settings.errors.position
         self._arrivals.see(
             clear=sight.clear - error, obstacle=min(sight.obstacle - error, self._end)

@@ -109,12 +109,12 @@ class Rehearsal:
         if drive := computer.drive(now):
             member.robot.command(drive)
         computer.link.learn()
-        is_report_due = self._ticks % round(REPORT_PERIOD / TICK) == 0
+        report = computer.report(now) if self._ticks % round(REPORT_PERIOD / TICK) == 0 else None
         for other in self.members:
             if packet is not None and other.own.follows == member.name:
                 self._post(packet, other, self.radio())
-            if is_report_due and other is not member:
-                self._post(computer.report(), other, self.radio())
+            if report is not None and other is not member:
+                self._post(report, other, self.radio())
 
     def _post(
         self, message: OnboardPacket | OnboardReport, receiver: Member, delays: Sequence[float]

@@ -78,6 +78,10 @@ class Whereabouts:
         location = self._course.locate(fix.point, fix.heading, last.place if last else None)
         if problem := self._off_path(location):
             self._lose(problem)
+        elif (
+            not last and self._course.passes(fix.point, fix.heading, self._own.path.max_offset) > 1
+        ):
+            self._lose("its path passes here twice, so it must start elsewhere")
         else:
             self.found_at = min(self.found_at, now)
             self._fixes.append(Placed(time, location.place, fix))

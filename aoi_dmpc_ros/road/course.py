@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aoi_dmpc_ros.errors import InputError
-from aoi_dmpc_ros.signals import Array
+from aoi_dmpc_ros.signals import Array, BoolArray
 
 Points: TypeAlias = NDArray[np.complex128]
 
@@ -119,9 +119,19 @@ class Course:
         offset = math.copysign(abs(local), local.imag)
         return Location(place, offset, math.remainder(heading - direction, math.tau))
 
+    def passes(self, point: complex, heading: float, distance: float) -> int:
+        """Return how often the path comes within a distance of a pose, running about its way."""
+        is_near = np.abs(self.points - point) <= distance + self.spacing
+        fits = is_near & self._runs_along(heading)
+        before = np.roll(fits, 1) if self.is_closed else np.append(False, fits[:-1])
+        return int(np.count_nonzero(fits & ~before))
+
+    def _runs_along(self, heading: float) -> BoolArray:
+        return np.cos(self._headings - heading) > math.sqrt(0.5)
+
     def _nearest(self, point: complex, heading: float) -> float:
         distances = np.abs(self.points - point)
-        runs_along = np.cos(self._headings - heading) > math.sqrt(0.5)
+        runs_along = self._runs_along(heading)
         # Among equally near points the direction decides, but it must not lead to a far one.
         index = np.where(runs_along, distances, 2.0 * distances + self.spacing).argmin()
         return float(index * self.spacing)

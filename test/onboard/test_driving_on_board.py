@@ -44,8 +44,8 @@ def test_they_start_in_any_order_on_either_side_of_the_paths_first_point():
         robot.point += 0.05j
     for index in (1, 2):
         trial.boot(trial.members[index])
-        trial.run(2.5)
-    assert trial.members[1].computer.status == ("stopped", "vehicle_1 has not been heard")
+        trial.run(3.5)
+    assert trial.members[1].computer.status == ("stopped", "vehicle_1 is not heard")
     trial.boot(trial.members[0])
     assert min(trial.run(9.0).speeds()) > 0.8
     assert trial.least_gap >= MIN_GAP
@@ -149,6 +149,19 @@ def test_a_slow_speed_loop_reaches_the_speed_and_a_held_robot_does_not_wind_up()
     assert computer.drive(trial.now(trial.members[0])).speed < 0.4
 
 
+def test_a_base_that_takes_accelerations_downhill_keeps_its_steering():
+    trial, _, robot = alone(course=oval())
+    speed = 0.0
+
+    def command(drive):
+        nonlocal speed
+        speed = max(speed + 0.02 * (drive.accel + 0.08), 0.0)
+        robot.twist(speed, speed * drive.curvature if drive.speed else 0.0)
+
+    robot.command = command
+    assert trial.run(30.0).speeds() == pytest.approx([1.0], abs=0.1)
+
+
 def test_it_moves_only_while_active_and_then_leaves_the_base_alone():
     trial, computer, robot = alone()
     member = trial.members[0]
@@ -190,14 +203,45 @@ def test_a_stop_that_one_hears_holds_for_all_through_losses_and_restarts():
     assert min(trial.run(7.0).speeds()) > 0.3
 
 
-def test_a_leader_that_restarts_waits_for_a_slow_discovery():
-    trial = lab(count=2, course=line(60.0))
-    trial.members[1].computer.duties.orders.stop()
-    radio, trial.radio = trial.radio, list
+def test_vehicles_that_restart_under_a_stop_wait_for_a_slow_discovery():
+    trial = lab(course=line(60.0))
+    keeper = trial.members[2]
+    keeper.computer.duties.orders.stop()
+    keeper.is_frozen = True
+    trial.boot(trial.members[0])
+    trial.boot(trial.members[1])
     trial.run(5.0)
-    trial.radio = radio
+    keeper.is_frozen = False
     trial.run(3.0)
     assert trial.robots[0].distance == 0.0
+
+
+def test_after_a_stop_it_moves_off_only_on_a_fresh_packet():
+    trial = lab(count=2, course=line(60.0))
+    leader, follower = trial.members
+    leader.robot.point += 10.0
+    trial.run(1.0)
+    follower.computer.duties.orders.stop()
+    leader.computer = None
+    trial.run(2.0)
+    follower.computer.duties.orders.release()
+    assert trial.run(3.0).robots[1].distance == 0.0
+    assert follower.computer.status.why == "vehicle_1 is not heard"
+
+
+def test_it_does_not_start_where_its_path_passes_twice():
+    bend = 2.0 * np.exp(1j * np.linspace(-math.pi / 2.0, math.pi / 2.0, 30))
+    loop = np.concatenate([[0.0], 10.0 + 2j + bend, 2j - bend])
+    both = np.append(loop, loop.conj())
+    trial, computer, robot = alone(
+        course=Course(np.c_[both.real, both.imag], closed=True, smoothing=0.2)
+    )
+    robot.point, robot.heading = 3.0 + 0.0j, 0.0
+    assert "passes here twice" in trial.run(0.2).members[0].computer.status.why
+    robot.point, robot.heading = 3.0 + 4.0j, math.pi
+    trial.run(15.0)
+    assert robot.point.imag == pytest.approx(0.0, abs=0.05)
+    assert computer.status == ("ok", "")
 
 
 def test_on_a_closed_path_a_leader_must_name_the_tail():
@@ -213,7 +257,7 @@ def test_a_predecessor_on_another_path_is_not_followed():
     )
     for member in trial.members:
         trial.boot(member)
-    assert "vehicle_1 is on another path" in trial.run(5.0).members[1].computer.status.why
+    assert "vehicle_1 is on another path" in trial.run(7.0).members[1].computer.status.why
     assert trial.robots[1].distance == 0.0
 
 
@@ -227,6 +271,7 @@ def test_a_predecessor_on_another_path_is_not_followed():
         ({"follows": "vehicle 1"}, "follows"),
         ({"path": 3}, "both as a value and as a section"),
         ({"controller.error_bounds.model": 1.49}, "must be below vehicles.max_brake"),
+        ({"controller.error_bounds.speed": 1.3}, "leaves nothing of vehicles.max_speed"),
         ({"vehicles.length": 2.5}, "bends with a radius of 2 m"),
     ],
 )

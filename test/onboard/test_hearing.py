@@ -27,9 +27,22 @@ def packet(count, place, start=7):
 def test_only_newer_packets_count_and_a_restart_counts_anew():
     listener = Listener()
     arrivals = [packet(5, 3.0), packet(9, 3.4), packet(8, 3.3), packet(9, 3.4), packet(1, 2.0, 8)]
-    arrivals.append(packet(7, 3.2))
+    arrivals.append(packet(11, 3.6))
     assert [listener.take(one, 1.0, OVAL, 0.0) for one in arrivals] == [0, 3, None, None, 0, None]
     assert listener.newest.place == 2.0
+    for count in range(12, 22):  # It goes on counting, so the other start was the stray one.
+        listener.take(packet(count, 4.0), 2.0, OVAL, 0.0)
+    assert listener.newest.place == 4.0
+
+
+def test_a_release_that_was_missed_does_not_end_the_next_stop():
+    first, second = Orders(random.Random(1)), Orders(random.Random(2))
+    first.stop()
+    second.hear(first.newest)
+    first.release()
+    second.stop()
+    gossip([second, first])
+    assert first.newest.stopped
 
 
 def test_a_late_packet_from_behind_does_not_look_a_lap_ahead():

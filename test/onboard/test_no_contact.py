@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from onboard_trials import MIN_GAP, hostile, lab, lidar, line, narrow_beam
 
@@ -130,6 +131,42 @@ def test_a_box_on_the_path_stops_a_vehicle_and_one_beside_it_does_not(mount, sen
     assert trial.members[0].computer.status.why == "something is in its way"
     on.point += 3j
     assert trial.run(3.0).speeds()[0] > 0.5
+
+
+@pytest.mark.parametrize(
+    ("mount", "sensor", "blind", "why"),
+    [
+        (BEAM, narrow_beam, lambda ranges: ranges * math.nan, "its range sensor is silent"),
+        (LIDAR, lidar, lambda ranges: np.zeros_like(ranges), "its range sensor is silent"),
+        (LIDAR, lidar, lambda r: np.where(r < 2.0, math.nan, r), "something is in its way"),
+    ],
+)
+def test_beams_with_no_answer_do_not_clear_the_way(mount, sensor, blind, why):
+    trial = lab(mount, count=1, course=line(30.0))
+    box = StandIn(trial.robots[0].build, 2.5 + 0.0j, 0.0, None)
+
+    def failing(*arguments):
+        scan = sensor(*arguments)
+        return scan._replace(ranges=blind(scan.ranges)) if trial.time > 5.0 else scan
+
+    trial.fit_sensor(trial.members[0], failing, [box])
+    trial.run(11.0)
+    assert trial.members[0].computer.status.why == why
+    assert trial.robots[0].gap_to(box) >= MIN_GAP
+
+
+@pytest.mark.parametrize("seconds", [0.3, 0.7, 10.0])
+def test_a_program_that_wakes_before_its_odometry_does_not_drive_off(seconds):
+    trial = lab(count=1, course=line(60.0)).run(3.5)
+    member = trial.members[0]
+    last = member.computer.drive(trial.now(member))
+    assert last.accel > 0.3
+    member.is_frozen = True
+    trial.run(seconds)
+    member.is_frozen = member.has_odometry = False
+    trial.run(0.02)
+    braked = max(last.speed - 1.5 * (seconds - 0.15), 0.0)
+    assert member.computer.drive(trial.now(member)).speed <= braked
 
 
 def test_a_jump_of_the_odometry_is_noticed_and_told_to_the_follower():

@@ -102,10 +102,7 @@ def lab(changes=None, *, count=3, course=None, loss=0.0, seed=0, each=None, boot
     ]
     result = Lab(members, chance, loss)
     for member in members if boot else ():
-        result.boot(member)
-    if boot and count == 1 and not course.is_closed:  # It need not wait to hear of others.
-        other = replace(members[0].computer.report(), vehicle="other")
-        members[0].computer.duties.take_report(other, members[0].clock)
+        result.boot(member).duties.listens_until = -math.inf  # No stop is older than the lab.
     return result
 
 
@@ -189,7 +186,7 @@ def hostile(seed, seconds=40.0, changes=None):
 
     trial.radio = radio
     for member in chance.sample(members, count):
-        trial.boot(member)
+        trial.boot(member).duties.listens_until = -math.inf
         trial.press_on(member)
         trial.run(chance.uniform(0.0, 0.5))
     while trial.time < seconds:

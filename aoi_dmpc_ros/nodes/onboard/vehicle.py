@@ -26,6 +26,7 @@ from aoi_dmpc_ros.onboard.allowances import allowances
 from aoi_dmpc_ros.onboard.computer import Computer
 from aoi_dmpc_ros.onboard.logs import Logs
 from aoi_dmpc_ros.onboard.messages import REPORT_PERIOD, Drive, OnboardPacket, OnboardReport
+from aoi_dmpc_ros.onboard.orders import Orders
 from aoi_dmpc_ros.onboard.pilot import Wish
 
 _SUCCESS = TransitionCallbackReturn.SUCCESS
@@ -56,6 +57,8 @@ class OnboardVehicle(LifecycleNode):  # type: ignore[misc]
         self._points = np.zeros((0, 2))
         self._computer: Computer | None = None
         self._ticker: Any = None
+        self._orders = Orders(random.SystemRandom())
+        """A stop outlasts the computer, and is heard before there is one."""
         self._base = BaseCommands(self, stamped=own.stamped, wheelbase=own.vehicles.wheelbase)
         self._packets = self.create_publisher(msg.OnboardPacket, "packet", wire.RADIO)
         self._reports = self.create_publisher(
@@ -116,7 +119,12 @@ class OnboardVehicle(LifecycleNode):  # type: ignore[misc]
     def _boot(self) -> Computer:
         self._time = self._reported_at = self._now()
         self._computer = Computer(
-            self._own, self._name, self._time, chance=random.SystemRandom(), logs=self._logs
+            self._own,
+            self._name,
+            self._time,
+            chance=random.SystemRandom(),
+            orders=self._orders,
+            logs=self._logs,
         )
         if self._course is not None:
             self._computer.follow(self._course)
@@ -135,10 +143,9 @@ class OnboardVehicle(LifecycleNode):  # type: ignore[misc]
             now = self._now()
             if now < self._time:
                 self.get_logger().warning("the clock has jumped back, so the vehicle starts anew")
-                duties = computer.duties
+                is_active = computer.duties.is_active
                 computer = self._boot()
-                computer.duties.orders = duties.orders
-                computer.duties.is_active = duties.is_active
+                computer.duties.is_active = is_active
             self._time = now
             callback(computer, now, *message)
 
@@ -154,7 +161,7 @@ class OnboardVehicle(LifecycleNode):  # type: ignore[misc]
         listen(nav_msgs.msg.Odometry, "odom", self._on_odometry, NEWEST)
         listen(TwistStamped if own.stamped else Twist, "wish", self._on_wish, NEWEST)
         listen(AccelStamped, "wish_accel", self._on_wish, NEWEST)
-        listen(Bool, self._shared(wire.STOP), self._on_stop, 16)
+        quiet_subscription(self, Bool, self._shared(wire.STOP), self._on_stop, 16)
         listen(msg.OnboardReport, self._shared(wire.REPORTS), self._on_report, wire.RADIO)
         if own.follows:
             listen(msg.OnboardPacket, f"{self._ahead}/packet", self._on_packet, wire.RADIO)
@@ -195,13 +202,18 @@ class OnboardVehicle(LifecycleNode):  # type: ignore[misc]
             wish = Wish(speed=(message.twist if self._own.stamped else message).linear.x)
         computer.duties.take_wish(wish, now)
 
-    def _on_stop(self, computer: Computer, now: float, message: Bool) -> None:
-        orders = computer.duties.orders
+    def _on_stop(self, message: Bool) -> None:
         if not message.data:
-            orders.release()
-        elif not orders.newest.stopped:
-            orders.stop()
-            self._reports.publish(wire.to_message(computer.report()))
+            self._orders.release()
+            return
+        is_news = not self._orders.newest.stopped
+        self._orders.stop()
+        if is_news:
+            self._with(self._report)()
+
+    def _report(self, computer: Computer, now: float) -> None:
+        if report := computer.report(now):
+            self._reports.publish(wire.to_message(report))
 
     def _on_report(self, computer: Computer, now: float, message: Any) -> None:
         computer.duties.take_report(wire.from_message(OnboardReport, message), now)
@@ -250,7 +262,7 @@ class OnboardVehicle(LifecycleNode):  # type: ignore[misc]
             self._showing.draw(computer, self._course, self._frame)
         if now - self._reported_at >= REPORT_PERIOD - self._own.step / 2.0:
             self._reported_at = now
-            self._reports.publish(wire.to_message(computer.report()))
+            self._report(computer, now)
             self._showing.diagnose(computer, now, self._complaint(computer, now))
             self._write_logs()
 

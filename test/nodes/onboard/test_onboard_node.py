@@ -112,6 +112,8 @@ def test_an_operator_takes_it_through_its_life(tmp_path):
         node = lab.probe.node
         path = Path(poses=[PoseStamped(pose=pose_of(y * 1j, 0.0)) for y in (0.0, 80.0)])
         path.header.frame_id = "map"
+        stop = lab.probe.publisher(Bool, "/lab/platoon/stop")
+        stop.publish(Bool(data=True))
         lab.change("configure")
         lab.says("it has no path")
         lab.probe.publisher(Path, f"{NAME}/path").publish(path)
@@ -122,11 +124,12 @@ def test_an_operator_takes_it_through_its_life(tmp_path):
         client.call_async(ChangeState.Request(transition=Transition(id=4)))
         lab.change("activate")
         lab.says(f"nothing listens on {NAME}/cmd_vel")
+        lab.says("ordered to stop")
+        stop.publish(Bool(data=False))
         lab.obey(Twist)
         accels = lab.heard(AccelStamped, "cmd_accel")
         lab.reaches(0.4)
         assert max(message.accel.linear.x for message in accels) == pytest.approx(0.4)
-        stop = lab.probe.publisher(Bool, "/lab/platoon/stop")
         stop.publish(Bool(data=True))
         lab.says("ordered to stop")
         lab.reaches(0.0)

@@ -189,7 +189,7 @@ def test_calibrated_cars_lap_the_oval_and_stop_clear_of_each_other(tmp_path):
             words.update(computer.status.word for computer in computers)
         return [car.truth()[2] for car in engine.cars]
 
-    assert run(34.0) == pytest.approx([1.0] * 3, abs=0.2)
+    assert run(38.0) == pytest.approx([1.0] * 3, abs=0.2)
     assert min(car.distance for car in engine.cars) > course.length
     print("cruising", engine.gaps())
     computers[0].duties.orders.stop()

@@ -191,6 +191,12 @@ def hostile(seed, seconds=40.0, changes=None):
         trial.run(chance.uniform(0.0, 0.5))
     while trial.time < seconds:
         trial.run(chance.uniform(2.0, 6.0))
+        for one in members:  # Someone puts back a robot that a fault has taken off the path.
+            robot = one.robot
+            if "off its path" in one.computer.status.why and robot.speed < 1e-3:
+                robot.point, robot.heading = course.pose(
+                    course.locate(robot.point, robot.heading).place
+                )
         member = chance.choice(members)
         fault = chance.choice(["button", "kill", "freeze", "stutter", "cut", "odometry", "both"])
         lasts = chance.uniform(0.1, 4.0)

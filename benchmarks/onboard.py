@@ -21,7 +21,7 @@ TRIALS = 60
 NETWORKS = {
     "No loss": (0, None),
     "20 % lost": (20, None),
-    "20 % lost, 20 to 140 ms late": (20, "40+30"),
+    "20 % lost, up to 140 ms late": (20, "40+30"),
 }
 
 

@@ -5,7 +5,7 @@ import math
 import random
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import nav_msgs.msg
 import numpy as np
@@ -25,9 +25,18 @@ from aoi_dmpc_ros.nodes.onboard.showing import Showing
 from aoi_dmpc_ros.onboard.allowances import allowances
 from aoi_dmpc_ros.onboard.computer import Computer
 from aoi_dmpc_ros.onboard.logs import Logs
-from aoi_dmpc_ros.onboard.messages import REPORT_PERIOD, Drive, OnboardPacket, OnboardReport
+from aoi_dmpc_ros.onboard.messages import (
+    REPORT_PERIOD,
+    Drive,
+    Fix,
+    OnboardPacket,
+    OnboardReport,
+    Scan,
+)
 from aoi_dmpc_ros.onboard.orders import Orders
 from aoi_dmpc_ros.onboard.pilot import Wish
+
+Reading = TypeVar("Reading", Fix, Scan)
 
 _SUCCESS = TransitionCallbackReturn.SUCCESS
 _DISCOVERY = 5.0
@@ -50,8 +59,10 @@ class OnboardVehicle(LifecycleNode):  # type: ignore[misc]
             allowances(own, self._course)
         self._logs = Logs(Path(own.log_folder), self._name) if own.log_folder else None
         importlib.import_module("scipy.linalg")  # Or the first packet would hold up a step.
-        is_simulated = self.get_parameter("use_sim_time").value
-        self._steady = self.get_clock() if is_simulated else Clock(clock_type=ClockType.STEADY_TIME)
+        self._is_simulated = self.get_parameter("use_sim_time").value
+        self._steady = (
+            self.get_clock() if self._is_simulated else Clock(clock_type=ClockType.STEADY_TIME)
+        )
         self._time = self._reported_at = self._listened_at = -math.inf
         self._frame = self._body_frame = self._path_frame = ""
         self._points = np.zeros((0, 2))
@@ -143,6 +154,7 @@ class OnboardVehicle(LifecycleNode):  # type: ignore[misc]
             now = self._now()
             if now < self._time:
                 self.get_logger().warning("the clock has jumped back, so the vehicle starts anew")
+            if now < self._time or (now and not self._time):  # Until /clock comes, the time is 0.
                 is_active = computer.duties.is_active
                 computer = self._boot()
                 computer.duties.is_active = is_active
@@ -183,7 +195,7 @@ class OnboardVehicle(LifecycleNode):  # type: ignore[misc]
                 throttle_duration_sec=10.0,
             )
             return
-        fix = fix_of(message)
+        fix = self._not_ahead(fix_of(message), now)
         computer.take_fix(fix, now)
         self._act(computer, now)
         if is_first and fix.stamp:
@@ -194,6 +206,10 @@ class OnboardVehicle(LifecycleNode):  # type: ignore[misc]
                     "for an offset; if it is a delay, it must be part of vehicles.dead_time",
                     once=True,
                 )
+
+    def _not_ahead(self, reading: Reading, now: float) -> Reading:
+        """Cut a stamp that has overtaken ``/clock``. It would make all later ones look old."""
+        return reading._replace(stamp=min(reading.stamp, now)) if self._is_simulated else reading
 
     def _on_wish(self, computer: Computer, now: float, message: Any) -> None:
         if isinstance(message, AccelStamped):
@@ -228,7 +244,7 @@ class OnboardVehicle(LifecycleNode):  # type: ignore[misc]
 
     def _on_scan(self, computer: Computer, now: float, message: Any) -> None:
         convert = wire.scan_of_range if isinstance(message, Range) else wire.scan_of
-        computer.take_scan(convert(message), now)
+        computer.take_scan(self._not_ahead(convert(message), now), now)
 
     def _on_path(self, message: nav_msgs.msg.Path) -> None:
         points = np.array([[one.pose.position.x, one.pose.position.y] for one in message.poses])

@@ -17,6 +17,7 @@ from lifecycle_msgs.srv import ChangeState
 from nav_msgs.msg import Odometry, Path
 from onboard_trials import ROBOT, SHIPPED
 from ros_helpers import Probe, node_command, processes
+from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan, Range
 from std_msgs.msg import Bool
 from visualization_msgs.msg import MarkerArray
@@ -146,6 +147,20 @@ def test_an_operator_takes_it_through_its_life(tmp_path):
         assert accels[-1].accel.linear.x == -SHIPPED["vehicles.max_brake"]
     [driving] = tmp_path.glob("robot/logs/lab-rover-*/driving.csv")
     assert len(driving.read_text().splitlines()) > 100
+
+
+@pytest.mark.slow
+def test_odometry_may_come_before_a_simulators_clock(tmp_path):
+    changes = {"path.file": "line.csv", "autostart": True, "use_sim_time": True}
+    with bench(tmp_path, changes) as (lab, _):
+        commands = lab.heard(Twist, "cmd_vel")
+        clock = lab.publisher(Clock, "/clock")
+        lab.probe.until(clock.get_subscription_count)
+        later = time.monotonic() + 1.0
+        lab.probe.until(lambda: time.monotonic() > later)
+        now = lab.probe.node.get_clock().now
+        lab.each_tick.append(lambda: clock.publish(Clock(clock=now().to_msg())))
+        lab.probe.until(lambda: commands and commands[-1].linear.x > 0.0)
 
 
 def test_a_scan_that_turns_to_the_right_is_counted_to_the_left():

@@ -248,12 +248,12 @@ class GapSizer:
         gap = -math.inf
         age = None
         for ages in sorted(entries):
-            needed = self._gap_for(ages, speed, by_sensor)
+            needed = self._gap_for(ages, speed, by_sensor, self._reserve * speed)
             can_wait = self._policy.opening_speed * max(ages.lead * period - _EARLY, 0.0)
             if needed - can_wait >= gap:
                 gap = needed - can_wait
-                age = int(ages.link) if needed < by_sensor else None
-        gap = min(gap + self._reserve * speed, by_sensor)
+                is_radios = self._gap_for(ages, speed, by_sensor, 0.0) < by_sensor
+                age = int(ages.link) if is_radios else None
         fresh = safe_gap(pair, speed, settings.least_age)
         standstill = self._by_sensor if gap >= by_sensor else self._by_radio
         time_gap = max((gap + SPARE_GAP - standstill) / speed, known) + SPARE_TIME
@@ -265,18 +265,18 @@ class GapSizer:
             age,
         )
 
-    def _gap_for(self, ages: LastingAge, speed: float, by_sensor: float) -> float:
-        """Return the gap that lets the vehicle cruise through these ages."""
+    def _gap_for(self, ages: LastingAge, speed: float, by_sensor: float, reserve: float) -> float:
+        """Return the gap that lets the vehicle cruise through these ages, with metres in ``reserve``."""
         pair = self._pair
         least = self._settings.least_age
         if self._is_seen and not self._settings.trusts_radio:
             return by_sensor
-        alone = safe_gap(pair, speed, ages.link)
+        alone = safe_gap(pair, speed, ages.link) + reserve
         if by_sensor <= alone:  # The gaps ahead are the sensor's too, and lay up little room.
             return by_sensor
         if not self._gentle_steps:
             return alone
-        # The gaps ahead cover the sender's chain age, and its promise passes that room on.
+        # The gaps ahead cover the sender's chain age and a reserve, and its promise passes that on.
         share = max(ages.chain - ages.sender_chain, least) if ages.sender_chain else least
-        promised = safe_gap(pair, speed, ages.link, self._gentle_steps)
+        promised = safe_gap(pair, speed, ages.link, self._gentle_steps) + reserve
         return min(max(safe_gap(pair, speed, share), promised), alone)

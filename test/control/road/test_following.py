@@ -40,6 +40,13 @@ def test_where_data_often_runs_late_the_follower_eases_off_before_the_shield_mus
     assert result.gaps[1200:, 1:].mean() <= 14.5
 
 
+def test_with_promises_only_the_first_gap_holds_the_reserve_for_late_data():
+    keys = {"vehicles__count": 4, "duration": 150.0, "controller__promised_brake": 3.0}
+    first, *others = run("default_risk_brakes", **keys).gaps[1200:, 1:].mean(axis=0)
+    assert first > 13.0
+    assert max(others) < 8.0
+
+
 def test_noise_does_not_make_promises_lengthen_the_gaps():
     with_them, without = (
         run("promises_noise_gaps", controller__promised_brake=brake).gaps[300:, 1:].mean()

@@ -44,7 +44,7 @@ def test_with_promises_only_the_first_gap_holds_the_reserve_for_late_data():
     keys = {"vehicles__count": 4, "duration": 150.0, "controller__promised_brake": 3.0}
     first, *others = run("default_risk_brakes", **keys).gaps[1200:, 1:].mean(axis=0)
     assert first > 13.0
-    assert max(others) < 8.0
+    assert max(others) < 1.3 + 25.0 * 0.32 + 0.1  # Each adds up to three steps to the chain's age.
 
 
 def test_noise_does_not_make_promises_lengthen_the_gaps():

@@ -248,12 +248,11 @@ class GapSizer:
         gap = -math.inf
         age = None
         for ages in sorted(entries):
-            needed = self._gap_for(ages, speed, by_sensor, self._reserve * speed)
+            needed = self._gap_for(ages, speed, by_sensor)
             can_wait = self._policy.opening_speed * max(ages.lead * period - _EARLY, 0.0)
             if needed - can_wait >= gap:
                 gap = needed - can_wait
-                is_radios = self._gap_for(ages, speed, by_sensor, 0.0) < by_sensor
-                age = int(ages.link) if is_radios else None
+                age = int(ages.link) if self._gap_alone(ages, speed) < by_sensor else None
         fresh = safe_gap(pair, speed, settings.least_age)
         standstill = self._by_sensor if gap >= by_sensor else self._by_radio
         time_gap = max((gap + SPARE_GAP - standstill) / speed, known) + SPARE_TIME
@@ -265,13 +264,18 @@ class GapSizer:
             age,
         )
 
-    def _gap_for(self, ages: LastingAge, speed: float, by_sensor: float, reserve: float) -> float:
-        """Return the gap that lets the vehicle cruise through these ages, with metres in ``reserve``."""
+    def _gap_alone(self, ages: LastingAge, speed: float) -> float:
+        """Return the radio's gap with no promise and no reserve, or infinity if it does not count."""
+        if self._is_seen and not self._settings.trusts_radio:
+            return math.inf
+        return safe_gap(self._pair, speed, ages.link)
+
+    def _gap_for(self, ages: LastingAge, speed: float, by_sensor: float) -> float:
+        """Return the gap that lets the vehicle cruise through these ages, with its reserve."""
         pair = self._pair
         least = self._settings.least_age
-        if self._is_seen and not self._settings.trusts_radio:
-            return by_sensor
-        alone = safe_gap(pair, speed, ages.link) + reserve
+        reserve = self._reserve * speed
+        alone = self._gap_alone(ages, speed) + reserve
         if by_sensor <= alone:  # The gaps ahead are the sensor's too, and lay up little room.
             return by_sensor
         if not self._gentle_steps:

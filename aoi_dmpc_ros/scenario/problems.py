@@ -44,14 +44,21 @@ def _nearest(root: type[Section], path: list[str]) -> str:
     return (similar + elsewhere + loosely + keys)[0]
 
 
+def _keys_to(error: ErrorDetails) -> list[str | int]:
+    """Return the keys and indices that lead to an error, without pydantic's tags for types."""
+    parts = list(error["loc"])
+    if parts[:2] == ["controller", "params"]:  # There a tag such as "list" follows each key.
+        return parts[:2] + parts[2::2]
+    return [part for part in parts if not (isinstance(part, str) and part.startswith("<"))]
+
+
 def _describe(root: type[Section], error: ErrorDetails) -> str:
-    parts = [part for part in error["loc"] if not (isinstance(part, str) and part.startswith("<"))]
+    parts = _keys_to(error)
     cause = error.get("ctx", {}).get("error")
     if isinstance(cause, KeyProblem):
         parts.append(cause.key)
-    key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in parts).lstrip(
-        "."
-    )
+    written = (f"[{part}]" if isinstance(part, int) else f".{part}" for part in parts)
+    key = "".join(written).lstrip(".")
     if cause is not None:
         return f"{key}: {cause}"
     if error["type"] == "extra_forbidden":

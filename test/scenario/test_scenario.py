@@ -65,8 +65,12 @@ BOMB = "a0: &a0 [0, 0, 0, 0, 0, 0]\n" + "".join(
             PLAIN + "controller: {horizon: 101}",
             "controller.horizon: must be less than or equal to 100",
         ),
+        (
+            PLAIN + "controller: {params: {a: {b: [1, .inf]}}}",
+            "controller.params.a.b[1]: must be a finite number",
+        ),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_refusals_name_the_file_and_the_cause(tmp_path, content, words):
     with pytest.raises(InputError, match=r"mine\.yaml") as refusal:

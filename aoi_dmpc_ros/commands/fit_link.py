@@ -19,7 +19,7 @@ from aoi_dmpc_ros.process import doing, setting_up
 from aoi_dmpc_ros.readers.link_log import LinkLog, link_title, read_link_log, read_links
 from aoi_dmpc_ros.readers.rows import Where
 from aoi_dmpc_ros.report.data_files import log_lines
-from aoi_dmpc_ros.scenario.network import MAX_FITTED_STATES
+from aoi_dmpc_ros.scenario.link import MAX_FITTED_STATES
 from aoi_dmpc_ros.scenario.yaml_text import format_yaml
 from aoi_dmpc_ros.signals import Array, BoolArray
 

@@ -1,153 +1,30 @@
 """The ``network`` section."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from aoi_dmpc_ros.scenario.fields import (
     MAX_AGE,
-    MAX_STATES,
-    FilePath,
     KeyProblem,
-    MatrixOrEach,
     NonNegative,
     Number,
     OneOrEach,
     Positive,
     Probability,
-    RowOrEach,
     Section,
-    depth,
     require_count,
 )
+from aoi_dmpc_ros.scenario.link import ChainOrFile, LinkModel
 from aoi_dmpc_ros.scenario.plugins import builtin_or_plugin
-from aoi_dmpc_ros.scenario.speed_trace import Cell
+from aoi_dmpc_ros.scenario.stations import Ns3, Sidelink
 from aoi_dmpc_ros.signals import Link
 
 MAX_NETWORK_HORIZON = 1000
-MAX_FITTED_STATES = 8
-SIDELINK_STEPS = (0.02, 0.05, 0.1)
-"""In s. The reservation intervals up to 0.1 s that both standards allow."""
 
-
-def _sums_to_one(row: list[float]) -> list[float]:
-    if abs(sum(row) - 1.0) > 1e-6:
-        raise ValueError(f"sums to {sum(row):.8g}, but each row of probabilities must sum to 1")
-    return row
-
-
-PerState = Annotated[list[Probability], Field(min_length=1, max_length=MAX_STATES)]
-Transition = list[Annotated[PerState, AfterValidator(_sums_to_one)]]
-
-
-def _require_square(matrices: list[list[list[float]]], states: int) -> None:
-    if any({len(matrix), *map(len, matrix)} != {states} for matrix in matrices):
-        raise KeyProblem("transition", f"must be {states} by {states}, to match success")
-
-
-def _is_curve(points: list[list[float]]) -> list[list[float]]:
-    for before, (distance, chance) in zip([[-1.0], *points], points, strict=False):
-        if distance <= before[0] or chance > 1.0:
-            raise ValueError(
-                f"has [{distance:g}, {chance:g}], but distances must rise, and chances lie from 0 to 1"
-            )
-    return points
-
-
-Pair = Annotated[list[NonNegative], Field(min_length=2, max_length=2)]
-Curve = Annotated[
-    Annotated[FilePath, Tag("<file>")]
-    | Annotated[list[Pair], Field(min_length=2), AfterValidator(_is_curve), Tag("<pairs>")],
-    Discriminator(lambda value: "<file>" if isinstance(value, str) else "<pairs>"),
-]
 SenderCount = Annotated[
     Annotated[Literal["all"], Tag("<all>")] | Annotated[int, Field(ge=1), Tag("<number>")],
     Discriminator(lambda value: "<all>" if isinstance(value, str) else "<number>"),
-]
-
-
-class LinkModel(Section):
-    """A Markov chain whose state sets a link's chance of delivery."""
-
-    success: RowOrEach[PerState] = Field(
-        [1.0], description="Chance of delivery in each state; or one such list per link."
-    )
-    transition: MatrixOrEach[Transition] = Field(
-        [[1.0]],
-        description="Row `i` holds the chances of leaving state `i` for each state; "
-        "or one such matrix per link.",
-    )
-    initial_state: int = Field(0, ge=0, description="The state at step 0, counted from 0.")
-    shared: bool = Field(False, description="One chain drives all links, not one chain each.")
-
-    observable: bool = Field(
-        True,
-        description="If false, the network controller estimates the state from deliveries alone.",
-    )
-    by_distance: Curve | None = Field(
-        None,
-        description="Pairs of a distance in m and a chance of delivery, or "
-        "[a file of them](../guides/radio.md#distance). It multiplies `success`.",
-    )
-    log: FilePath | None = Field(
-        None,
-        description="In place of all the above: replay this [radio log](../guides/data.md), looped, "
-        "each link from "
-        "its own seeded offset, and [learn](../theory/network.md#learning) the forecasts.",
-    )
-
-    log_column: str | None = Field(
-        None, description="The log's column, if its headings do not tell."
-    )
-    log_where: dict[str, Cell] | None = Field(
-        None, description="Picks one link from a log of several, such as `{sender: 2}`."
-    )
-    log_period: float | None = Field(
-        None,
-        ge=1e-6,
-        le=3600.0,
-        description="Seconds per packet. By default the log's own, or else `step`.",
-    )
-
-    @model_validator(mode="after")
-    def _same_states(self) -> "LinkModel":
-        if self.log is not None and (self.success, self.transition) != ([1.0], [[1.0]]):
-            raise KeyProblem("log", "replaces success and transition; set network.link as a whole")
-        if self.log is not None and self.by_distance is not None:
-            raise KeyProblem("log", "replaces by_distance; set network.link as a whole")
-        rows: list[Any] = self.success if depth(self.success) > 1 else [self.success]
-        matrices: list[Any] = self.transition if depth(self.transition) > 2 else [self.transition]
-        states = len(rows[0])
-        if any(len(row) != states for row in rows):
-            raise KeyProblem("success", f"must list {states} states for every link")
-        _require_square(matrices, states)
-        if self.shared and len(matrices) > 1:
-            raise KeyProblem("transition", "must be one matrix when the chain is shared")
-        if self.initial_state >= states:
-            raise KeyProblem("initial_state", f"must be below {states}, the number of states")
-        return self
-
-
-class FittedLink(Section):
-    """One chain for all links, as `fit-link` prints it under `link`."""
-
-    success: Annotated[list[Probability], Field(min_length=1, max_length=MAX_FITTED_STATES)] = (
-        Field(description="Chance of delivery in each state.")
-    )
-    transition: Transition = Field([[1.0]], description="As in `link`.")
-    observable: Literal[False] = Field(
-        False, description="The states of a learned chain are hidden."
-    )
-
-    @model_validator(mode="after")
-    def _same_states(self) -> "FittedLink":
-        _require_square([self.transition], len(self.success))
-        return self
-
-
-ChainOrFile = Annotated[
-    Annotated[FilePath, Tag("<file>")] | Annotated[FittedLink, Tag("<chain>")],
-    Discriminator(lambda value: "<file>" if isinstance(value, str) else "<chain>"),
 ]
 
 
@@ -173,54 +50,6 @@ class Outage(Section):
         if self.stretch is not None and self.stretch[1] <= self.stretch[0]:
             raise KeyProblem("stretch", "must give the lower position first")
         return self
-
-
-class Background(Section):
-    """Other stations on the channel."""
-
-    per_km: float = Field(0.0, ge=0.0, le=1000.0, description="Stations per km, over all lanes.")
-    beacons_hz: float = Field(10.0, ge=0.01, le=100.0, description="Packets a second from each.")
-
-
-class Ns3(Section):
-    """IEEE 802.11p. All stations send alike."""
-
-    power_dbm: float = Field(23.0, ge=-30.0, le=45.0, description="Transmit power, dBm.")
-    bytes: int = Field(300, ge=8, le=2000, description="Size of a packet, without its headers.")
-    rate_mbps: float = Field(6.0, description="Mbit/s: 3, 4.5, 6, 9, 12, 18, 24 or 27.")
-    background: Background = Field(Background(), description="Traffic that shares the channel.")
-
-    @model_validator(mode="after")
-    def _known_rate(self) -> "Ns3":
-        if self.rate_mbps not in (3, 4.5, 6, 9, 12, 18, 24, 27):
-            raise KeyProblem("rate_mbps", "must be 3, 4.5, 6, 9, 12, 18, 24 or 27")
-        return self
-
-
-class SidelinkBackground(Section):
-    """Other stations on the sidelink. Each sends once a step, and picks its own resources."""
-
-    per_km: float = Field(0.0, ge=0.0, le=1000.0, description="Stations per km, over all lanes.")
-    bytes: int = Field(300, ge=1, le=760, description="Size of their packets, with all headers.")
-
-
-class Sidelink(Section):
-    """LTE-V2X or NR-V2X. The reservation interval is `step`, which must be 0.02, 0.05 or 0.1 s."""
-
-    standard: Literal["lte", "nr"] = Field("nr", description="LTE in 10 MHz, or NR in 20 MHz.")
-    resources: Literal["own", "granted"] = Field(
-        "own",
-        description="Each vehicle picks its `own` by sensing, or they are "
-        "[`granted`](../guides/sidelink.md#granted-resources) by the network controller.",
-    )
-    keep: float = Field(
-        0.0, ge=0.0, le=0.8, description="Chance of keeping a picked resource when its time is up."
-    )
-    power_dbm: float = Field(23.0, ge=-30.0, le=45.0, description="Transmit power of all, dBm.")
-    leakage: bool = Field(True, description="Whether a packet leaks into the other subchannels.")
-    background: SidelinkBackground = Field(
-        SidelinkBackground(), description="Traffic that shares the channel."
-    )
 
 
 class Network(Section):

@@ -8,7 +8,7 @@ from aoi_dmpc_ros.errors import InputError
 from aoi_dmpc_ros.readers.link_log import LinkLog, link_title, read_links
 from aoi_dmpc_ros.readers.rows import Where
 from aoi_dmpc_ros.readers.text import read_text
-from aoi_dmpc_ros.scenario.network import FittedLink
+from aoi_dmpc_ros.scenario.link import FittedLink
 from aoi_dmpc_ros.scenario.problems import describe
 from aoi_dmpc_ros.scenario.yaml_text import parse_yaml
 

@@ -9,24 +9,21 @@ from typing import Any, Literal
 from pydantic import Field, model_validator
 
 from aoi_dmpc_ros.scenario.actual import Actual
+from aoi_dmpc_ros.scenario.agreement import require_agreement
 from aoi_dmpc_ros.scenario.controller import BASELINE_KINDS, Controller
 from aoi_dmpc_ros.scenario.energy import Energy
 from aoi_dmpc_ros.scenario.fields import (
     MAX_VEHICLES,
-    KeyProblem,
     NonNegative,
     Positive,
     Section,
     of_follower,
-    require_count,
-    require_rising,
-    spread,
 )
 from aoi_dmpc_ros.scenario.further_links import for_all_links
 from aoi_dmpc_ros.scenario.leader import Leader
-from aoi_dmpc_ros.scenario.network import SIDELINK_STEPS, Network
+from aoi_dmpc_ros.scenario.network import Network
 from aoi_dmpc_ros.scenario.road import Dynamics, Manoeuvre, Sensors, lineups
-from aoi_dmpc_ros.scenario.subsystems import Subsystem, require_consistent
+from aoi_dmpc_ros.scenario.subsystems import Subsystem
 from aoi_dmpc_ros.scenario.traffic import CutIn, Traffic
 from aoi_dmpc_ros.scenario.vehicles import Vehicles
 from aoi_dmpc_ros.signals import Link
@@ -89,158 +86,12 @@ class Scenario(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> "Scenario":
-        if (self.vehicles is None) == (self.subsystems is None):
-            raise KeyProblem("vehicles", "is required, or else subsystems, but not both")
-        if self.duration is None and self.leader.trace is None:
-            raise KeyProblem("duration", "is required unless leader.trace is given")
-        if self.settle_until is not None and self.settle_until <= self.settle:
-            raise KeyProblem("settle_until", f"must be later than settle ({self.settle:g})")
-        if self.subsystems is not None:
-            require_consistent(self.subsystems)
-            self._require_no_road()
-        elif self.controller.kind == "tube_mpc":
-            self._require_linear_platoon()
-        else:
-            self._require_road_platoon()
-        if self.network.sidelink is not None and self.step not in SIDELINK_STEPS:
-            raise KeyProblem("step", "must be 0.02, 0.05 or 0.1 with network.sidelink")
-        for key in ("mass", "drag_area", "rolling") if self.energy else ():
-            require_count(f"energy.{key}", getattr(self.energy, key), self.count, "vehicle")
+        require_agreement(self)
         for listed in (_ordered(self._basic, self._replies), _ordered(self._basic)):
             if listed != self.links:
                 self.__dict__["network"] = for_all_links(self.network, listed, self.links)
         self.network.require_fit(self.links)
         return self
-
-    def _refuse(self, reason: str, **keys: object) -> None:
-        road = {
-            "sensors": self.sensors != Sensors(),
-            "actual": self.actual,
-            "dynamics": self.dynamics,
-            "manoeuvres": self.manoeuvres,
-            "traffic": self.traffic,
-            "cut_ins": self.cut_ins,
-            "controller__shield": self.controller.shield,
-            "controller__trust_radio": not self.controller.trust_radio,
-            "controller__hear_leader": self.controller.hear_leader,
-        }
-        for key, given in (road | keys).items():
-            if given:
-                raise KeyProblem(key.replace("__", "."), reason)
-
-    def _require_no_road(self) -> None:
-        controller = self.controller
-        self._refuse(
-            "applies to vehicles, not to subsystems",
-            energy=self.energy,
-            leader=self.leader != Leader(promise=self.leader.promise),
-            controller__kind=any(kind != "tube_mpc" and ":" not in kind for kind in self.kinds)
-            or isinstance(controller.kind, list),
-            controller__terminal=controller.terminal != "invariant",
-            controller__terminal_gain=controller.terminal_gain,
-            network__ns3=self.network.ns3,
-            network__sidelink=self.network.sidelink,
-            network__link__by_distance=self.network.link.by_distance,
-            network__outages=any(outage.stretch for outage in self.network.outages),
-        )
-
-    def _require_linear_platoon(self) -> None:
-        vehicles, controller = self.platoon, self.controller
-        for key in ("lag", "dead_time"):
-            if vehicles.each(key).any():
-                raise KeyProblem(
-                    f"vehicles.{key}", "must be 0 under tube_mpc, whose model has none"
-                )
-        if vehicles.can_reverse is not None and not vehicles.each("can_reverse").all():
-            raise KeyProblem(
-                "vehicles.can_reverse", "must be true under tube_mpc, whose model is linear"
-            )
-        self._refuse(
-            "is not part of tube_mpc's model; use safe_mpc", vehicles__max_speed=vehicles.max_speed
-        )
-        if controller.max_gap <= controller.min_gap:
-            raise KeyProblem("controller.max_gap", "must exceed controller.min_gap")
-        require_count(
-            "controller.terminal_gain", controller.terminal_gain, self.count - 1, "follower", 1
-        )
-
-    def _require_road_platoon(self) -> None:
-        vehicles, controller = self.platoon, self.controller
-        for key in ("kind", "shield", "time_gap", "spacing"):
-            require_count(f"controller.{key}", getattr(controller, key), self.count - 1, "follower")
-        if "tube_mpc" in self.kinds:
-            raise KeyProblem("controller.kind", "cannot list tube_mpc, whose model differs")
-        if self.leader.notice and controller.promised_brake is None:
-            raise KeyProblem("leader.notice", "needs controller.promised_brake")
-        if (controller.promised_brake or 0.0) >= (weakest := vehicles.each("max_brake").min()):
-            raise KeyProblem(
-                "controller.promised_brake", f"must be below every vehicles.max_brake ({weakest:g})"
-            )
-        reverses = spread(vehicles.can_reverse or False, self.count) > 0.0
-        if reverses.any() and (self.has_shields or self.dynamics):
-            raise KeyProblem(
-                "vehicles.can_reverse", "must be false behind the shield, and with dynamics"
-            )
-        if ((vehicles.each("speed") < 0.0) & ~reverses).any():
-            raise KeyProblem("vehicles.speed", "must not be negative unless vehicles.can_reverse")
-        require_rising("manoeuvres", [manoeuvre.at for manoeuvre in self.manoeuvres])
-        for index, manoeuvre in enumerate(self.manoeuvres):
-            if manoeuvre.lane and not self.traffic:
-                raise KeyProblem(f"manoeuvres[{index}].lane", "needs traffic, whose road has lanes")
-        if self.dynamics is not None:
-            for key in ("drag", "rolling", "brake_efficiency"):
-                require_count(f"dynamics.{key}", getattr(self.dynamics, key), self.count, "vehicle")
-        for key, value in self.actual or ():
-            require_count(f"actual.{key}", value, self.count, "vehicle")
-        for index, jump in enumerate(self.sensors.jumps):
-            if jump.vehicle > self.count:
-                raise KeyProblem(f"sensors.jumps[{index}].vehicle", f"must be at most {self.count}")
-        for number in sorted(self.heads):
-            if self.kind(number) != "safe_mpc":
-                raise KeyProblem(
-                    "controller.kind", f"must be safe_mpc for vehicle {number}, which comes to lead"
-                )
-        if self.has_strangers:
-            self._require_fit_for_strangers(bool(reverses.any()))
-        if not controller.trust_radio:
-            self._require_safety_without_radio()
-
-    def _require_safety_without_radio(self) -> None:
-        key = "controller.trust_radio"
-        if not self.has_shields:
-            raise KeyProblem(key, "can be false only behind the shield; set controller.shield")
-        if not self._have_shields_sensors():
-            raise KeyProblem(key, "can be false only with controller.range_sensor")
-        if self.manoeuvres:
-            raise KeyProblem(key, "must be true with manoeuvres, since consent to one is a packet")
-
-    def _have_shields_sensors(self) -> bool:
-        """Return whether each shielded follower has a range sensor, be there strangers or not."""
-        return self.controller.range_sensor or self.shielded_kinds.issubset(BASELINE_KINDS)
-
-    def _require_fit_for_strangers(self, reverses: bool) -> None:
-        section = "traffic" if self.traffic else "cut_ins"
-        if not self._have_shields_sensors():
-            raise KeyProblem("controller.range_sensor", f"must be true with {section}")
-        if reverses:
-            raise KeyProblem("vehicles.can_reverse", f"must be false with {section}")
-        for index, manoeuvre in enumerate(self.manoeuvres):
-            if manoeuvre.join or manoeuvre.leave:
-                raise KeyProblem(f"manoeuvres[{index}]", f"cannot join or leave with {section}")
-        for index, cut_in in enumerate(self.cut_ins):
-            if self.traffic:
-                raise KeyProblem("cut_ins", "conflicts with traffic, whose drivers cut in unasked")
-            if cut_in.ahead_of > self.count:
-                raise KeyProblem(f"cut_ins[{index}].ahead_of", f"must be at most {self.count}")
-        if self.traffic:
-            if self.dynamics and self.dynamics.slopes:
-                raise KeyProblem(
-                    "dynamics.slopes", "conflicts with traffic, whose network has the grades"
-                )
-            if abs(self.step - round(self.step, 3)) > 1e-12:
-                raise KeyProblem("step", "must be whole milliseconds with traffic, as SUMO's is")
-            if not self.platoon.each("length").all():
-                raise KeyProblem("vehicles.length", "must be above 0 with traffic")
 
     @property
     def has_strangers(self) -> bool:

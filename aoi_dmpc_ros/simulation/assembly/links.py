@@ -15,8 +15,9 @@ from aoi_dmpc_ros.radio.ns3.medium import Ns3Medium
 from aoi_dmpc_ros.readers.distance_table import read_distance_table
 from aoi_dmpc_ros.readers.link_log import read_link_log
 from aoi_dmpc_ros.scenario.fields import first_step, spread
-from aoi_dmpc_ros.scenario.network import MAX_NETWORK_HORIZON, Ns3
+from aoi_dmpc_ros.scenario.network import MAX_NETWORK_HORIZON
 from aoi_dmpc_ros.scenario.schema import Scenario
+from aoi_dmpc_ros.scenario.stations import Ns3
 from aoi_dmpc_ros.signals import BoolArray, Link
 from aoi_dmpc_ros.simulation.assembly.logs import log_by_slot
 from aoi_dmpc_ros.simulation.assembly.sidelink import build_sidelink

@@ -11,7 +11,7 @@ from aoi_dmpc_ros.network.forecast.fit import choose_states, fit_chain
 from aoi_dmpc_ros.process import doing
 from aoi_dmpc_ros.readers.link_log import LinkLog
 from aoi_dmpc_ros.scenario.fields import MAX_STEPS, first_step
-from aoi_dmpc_ros.scenario.network import FittedLink
+from aoi_dmpc_ros.scenario.link import FittedLink
 from aoi_dmpc_ros.scenario.prior import is_model_file, read_drive, read_fitted_link
 from aoi_dmpc_ros.scenario.schema import Scenario
 from aoi_dmpc_ros.signals import BoolArray

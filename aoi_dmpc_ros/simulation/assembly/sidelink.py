@@ -11,8 +11,8 @@ from aoi_dmpc_ros.radio.sidelink.grid import NO_LEAKAGE, STANDARDS
 from aoi_dmpc_ros.radio.sidelink.highway import Highway, audible_range
 from aoi_dmpc_ros.radio.sidelink.medium import SidelinkMedium
 from aoi_dmpc_ros.radio.sidelink.stations import Stations
-from aoi_dmpc_ros.scenario.network import Sidelink
 from aoi_dmpc_ros.scenario.schema import Scenario
+from aoi_dmpc_ros.scenario.stations import Sidelink
 
 _MOST_STATIONS = 5000
 

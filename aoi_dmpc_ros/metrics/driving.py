@@ -45,12 +45,13 @@ def _comfort(
     comes_to_rest = (speeds[:-1] > 0.0) & (speeds[1:] == 0.0) & (accels[1:] == 0.0)
     accel = np.where(counts, accels[:-1], np.nan)
     jerk = np.where(counts & ~comes_to_rest, np.abs(np.diff(accels, axis=0)) / period, np.nan)
+    brake = np.abs(np.minimum(accel, 0.0))
     return {
-        "accel": accel,
+        "accel": np.maximum(accel, 0.0),
         "accel_squared": accel**2,
         "settled_accel_squared": accel[settled] ** 2,
-        "brake": -accel,
-        "settled_brake": -accel[settled],
+        "brake": brake,
+        "settled_brake": brake[settled],
         "jerk": jerk,
         "jerk_squared": jerk**2,
         "settled_jerk_squared": jerk[settled] ** 2,

@@ -65,6 +65,15 @@ def test_the_settled_metrics_are_of_their_window():
     assert result.metrics["rms_accel"] > 5.0 * expected["settled_rms_accel"]
 
 
+def test_followers_that_only_speed_up_have_a_hardest_braking_of_zero():
+    speeding_up = {"leader.events": [{"at": 0.0, "accel": 1.0}], "vehicles.gap": 60.0}
+    result = run(
+        SCENARIOS / "mixed_phases.yaml", WINDOW | speeding_up | {"settle": 1.0, "settle_until": 2.0}
+    )
+    assert result.states[10:20, 1:, 2].min() > 0.0
+    assert f"{result.metrics['settled_peak_brake']:.2f}" == "0.00"
+
+
 @pytest.mark.slow
 def test_the_terminal_tells_the_cruise_from_the_whole_run(tmp_path):
     result = command(tmp_path, "run", SCENARIOS / "mixed_phases.yaml", "--set=settle_until=65")

@@ -19,7 +19,7 @@ def lost(kind, new):
     return [
         (name, member)
         for offered in OFFERS
-        for name, members in offered[kind].items()
+        for name, members in offered.get(kind, {}).items()
         for member in [None, *members]
         if name not in new or member not in [None, *new[name]]
     ]
@@ -31,6 +31,11 @@ def test_commands_and_flags():
 
 def test_scenario_keys_and_their_named_values():
     assert lost("keys", offers.scenario_keys()) == []
+
+
+def test_parameters_on_board():
+    assert any("on_board" in offered for offered in OFFERS)
+    assert lost("on_board", offers.parameters_on_board()) == []
 
 
 @pytest.mark.parametrize(

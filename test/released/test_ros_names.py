@@ -36,11 +36,12 @@ def test_launch_arguments_and_their_defaults(release):
     from launch.utilities import perform_substitutions
 
     arguments = offered_by(release)["launch_arguments"]
-    for name, own in arguments["files"].items():
+    files = {name: arguments["every_file"] | own for name, own in arguments["files"].items()}
+    for name, offered in (files | arguments.get("on_board", {})).items():
         path = get_package_share_path("aoi_dmpc_ros") / "launch" / f"{name}.launch.py"
         description = get_launch_description_from_python_launch_file(str(path))
         declared = {one.name: one.default_value for one in description.get_launch_arguments()}
-        for argument, default in (arguments["every_file"] | own).items():
+        for argument, default in offered.items():
             assert argument in declared, name
             if default is not None:
                 found = perform_substitutions(LaunchContext(), declared[argument])
@@ -90,6 +91,27 @@ def test_topics_services_and_parameters(tmp_path, release):
         process.send_signal(signal.SIGINT)
         process.communicate(timeout=60)
     assert recorded_topics(release / "recorded") <= recorded_topics(tmp_path / "out")
+
+
+@pytest.mark.nodes
+@pytest.mark.parametrize(
+    "file", sorted(FIRST.parent.glob("*/onboard/robot.yaml")), ids=lambda path: path.parts[-3]
+)
+def test_topics_on_board(tmp_path, file):
+    pytest.importorskip("rclpy")
+    from ros_helpers import Probe, node_command, processes
+
+    topics = offered_by(file.parents[1])["topics_on_board"]
+    follower = {"follows": "other", "range_sensor.type": "scan", "range_sensor.x": 0.3}
+    with processes(tmp_path) as start, Probe() as probe:
+        start([*node_command("onboard_vehicle", "/lab/rover", **follower), "--params-file", file])
+
+        def missing():
+            return absent(topics, probe.node.get_topic_names_and_types())
+
+        with suppress(AssertionError):
+            wait_for(lambda: not missing(), timeout=60.0)
+        assert missing() == set()
 
 
 @pytest.mark.nodes

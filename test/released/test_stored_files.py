@@ -9,6 +9,7 @@ import pytest
 from helpers import called, command, summary, trace
 
 from aoi_dmpc_ros import api
+from aoi_dmpc_ros.study.grid import code_digest
 
 HERE = Path(__file__).parent
 
@@ -39,6 +40,12 @@ def run_without_warning(folder, scenario):
     assert "warning" not in (result.stdout + result.stderr).lower()
     assert summary(folder / "out")["complete"]
     return folder / "out"
+
+
+def copy_of_its_sweep(release, folder):
+    if json.loads((release / "sweep" / "sweep.json").read_text())["code"] == code_digest():
+        pytest.skip("today's code wrote this sweep, and so may continue it")
+    return shutil.copytree(release / "sweep", folder / "sweep")
 
 
 def runs_of(folder):
@@ -116,7 +123,7 @@ def test_the_runs_of_its_sweep_repeat(release, variant, seed):
 @pytest.mark.slow
 @each_release
 def test_its_finished_sweep_opens_and_is_left_whole(tmp_path, release):
-    folder = shutil.copytree(release / "sweep", tmp_path / "sweep")
+    folder = copy_of_its_sweep(release, tmp_path)
     before = contents(folder)
     result = command(tmp_path, *its_sweep(release), "--out", folder)
     assert result.returncode == 0 and "warning" not in result.stderr, result.stderr
@@ -137,7 +144,7 @@ def test_its_finished_sweep_opens_and_is_left_whole(tmp_path, release):
 @each_release
 def test_its_sweep_is_never_continued(tmp_path, release, lost, options, words):
     # A sweep resumes only under the code that began it, so that no report mixes two versions.
-    folder = shutil.copytree(release / "sweep", tmp_path / "sweep")
+    folder = copy_of_its_sweep(release, tmp_path)
     if lost:
         (folder / lost).unlink()
     before = contents(folder)
@@ -156,3 +163,32 @@ def test_a_sweep_has_every_file_and_column(tmp_path, release):
     for old, new in zip(runs_of(release / "sweep"), runs_of(tmp_path / "out"), strict=True):
         assert set(old) <= set(new)
         assert all(new[key] == old[key] for key in ("controller.ages", "seed", "status"))
+
+
+@each("file", "*/onboard/robot.yaml")
+def test_its_robot_drives_and_logs_every_column(tmp_path, file):
+    options = ("--count", 2, "--duration", 3, "--out", "out")
+    result = command(tmp_path, "robots", "--params-file", file, *options)
+    assert result.returncode == 0, result.stderr
+    assert "warning" not in result.stderr
+    (logs,) = (tmp_path / "out").glob("vehicle_2*")
+    for name in ("driving.csv", "radio.csv"):
+        before = (file.parent / name).read_text().splitlines()[0].split(",")
+        now = (logs / name).read_text().splitlines()[0].split(",")
+        assert [column for column in now if column in before] == before
+
+
+@each("log", "*/onboard/radio.csv")
+def test_its_robots_radio_log_is_read_whole(tmp_path, log):
+    flags = [line[-1] for line in log.read_text().splitlines()[1:]]
+    result = called(tmp_path, "fit-link", log, "--states", 1)
+    assert f"{flags.count('1')} of {len(flags)} packets delivered" in result.stdout
+
+
+@pytest.mark.slow
+@each("log", "*/onboard/driving.csv")
+def test_its_robots_driving_log_is_read_whole(tmp_path, log):
+    _, commands, speeds = zip(*csv.reader(log.read_text().splitlines()[1:]), strict=True)
+    result = command(tmp_path, "fit-vehicle", log, "--plot", "fit.png")
+    assert f"{len(list(filter(None, commands))):,} commands" in result.stdout
+    assert f"{len(list(filter(None, speeds))):,} speeds" in result.stdout

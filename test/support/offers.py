@@ -1,4 +1,4 @@
-"""Lists the commands, scenario keys and Python names that the package offers today.
+"""Lists the commands, keys, parameters and Python names that the package offers today.
 
 Run as a program, it prints them as the ``offered.json`` of a release.
 """
@@ -12,6 +12,7 @@ from typing import Literal, get_args, get_origin
 from helpers import command
 
 from aoi_dmpc_ros import api
+from aoi_dmpc_ros.onboard.settings import OnboardSettings
 from aoi_dmpc_ros.scenario.problems import sections_in
 
 
@@ -40,13 +41,18 @@ def scenario_keys(section=api.Scenario, prefix=""):
     return keys
 
 
+def parameters_on_board():
+    """Return the same for the parameters of ``onboard_vehicle``."""
+    return scenario_keys(OnboardSettings)
+
+
 def _members(thing):
     if inspect.isfunction(thing):
         return list(inspect.signature(thing).parameters)
     fields = [f.name for f in dataclasses.fields(thing)] if dataclasses.is_dataclass(thing) else []
     ours = [kind for kind in thing.__mro__ if kind.__module__.startswith("aoi_dmpc_ros")]
-    others = {name for kind in ours for name in vars(kind) if not name.startswith("_")}
-    return fields + sorted(others - set(fields))
+    others = {name for kind in ours for name in vars(kind)}
+    return [name for name in fields + sorted(others - set(fields)) if not name.startswith("_")]
 
 
 def api_names():
@@ -60,4 +66,10 @@ def api_names():
 
 
 if __name__ == "__main__":
-    print(json.dumps({"flags": flags(), "keys": scenario_keys(), "api": api_names()}, indent=1))
+    offered = {
+        "flags": flags(),
+        "keys": scenario_keys(),
+        "on_board": parameters_on_board(),
+        "api": api_names(),
+    }
+    print(json.dumps(offered, indent=1))

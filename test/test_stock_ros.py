@@ -11,6 +11,9 @@ import pytest
 
 TOP = Path(__file__).resolve().parents[1]
 OF_LAUNCH = {"ament_index_python", "launch", "launch_ros"}
+PRIVATE = {
+    "annotated_types", "daqp", "lz4", "mcap", "mcap_ros2", "osqp", "pydantic", "pydantic_core", "zstandard",
+}  # fmt: skip
 OPTIONAL = {
     "ackermann_msgs", "mujoco",
     "casadi", "clarabel", "control", "dask", "distributed", "launch", "launch_ros", "launch_testing",
@@ -90,6 +93,22 @@ def test_what_pip_would_install_comes_from_rosdep_or_from_the_build():
     assert (
         len(wanted) > 10 and {name for name in wanted - private if key(name) not in keys} == set()
     )
+
+
+def test_each_part_that_imports_a_private_package_puts_their_folder_on_the_path():
+    """It must not count on another part having been imported first."""
+    package = TOP / "aoi_dmpc_ros"
+    parts = {
+        path.relative_to(package).parts[0]
+        for path in package.glob("**/*.py")
+        if imported(ast.walk(ast.parse(path.read_text("utf-8")))) & PRIVATE
+    }
+    ready = {
+        path.parent.name
+        for path in package.glob("*/__init__.py")
+        if "use_private_packages()" in path.read_text("utf-8").splitlines()
+    }
+    assert "scenario" in parts and parts - ready == set()
 
 
 def test_importing_the_messages_leaves_the_path_alone(tmp_path):

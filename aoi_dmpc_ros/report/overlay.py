@@ -99,13 +99,17 @@ def _explain(figure: Figure, runs: Sequence[Run], vehicles: dict[str, Line]) -> 
     """Add the legends; ``vehicles`` has the kind of line for each label."""
     strokes = [Line2D([], [], color=colour, linewidth=4.0) for colour in COLOURS[: len(runs)]]
     columns = 1 if max(len(run.name) for run in runs) > 24 else 3
-    legend = figure.legend(
-        strokes, ["run"] * len(runs), loc="outside upper center", ncols=columns, frameon=False
+    above = figure.legend(
+        strokes, ["run"] * len(runs), loc="upper center", ncols=columns, frameon=False
     )
-    for text, run in zip(legend.get_texts(), runs, strict=True):
+    for text, run in zip(above.get_texts(), runs, strict=True):
         text.set(text=run.name, parse_math=False, usetex=False)  # A folder's name is not markup.
     strokes = [Line2D([], [], color="black", linestyle=line) for line in vehicles.values()]
-    figure.legend(strokes, list(vehicles), loc="outside lower center", ncols=4, frameon=False)
+    below = figure.legend(strokes, list(vehicles), loc="lower center", ncols=4, frameon=False)
+    # Ubuntu 24.04's Matplotlib 3.6 makes no room for a figure's legends.
+    bottom = below.get_window_extent().y1 / figure.bbox.height
+    top = above.get_window_extent().y0 / figure.bbox.height
+    figure.set_layout_engine("constrained", rect=(0.0, bottom, 1.0, top - bottom))
 
 
 def draw_overlay(runs: Sequence[Run]) -> Figure:

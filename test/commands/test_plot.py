@@ -51,6 +51,16 @@ def test_ages_are_drawn_once_only_if_the_runs_share_them(tmp_path):
     assert len(panels(OLD, short)["Age at\nvehicle 2"].lines) == 2
 
 
+@pytest.mark.parametrize("count", [1, 10])
+def test_the_legends_cover_no_panel(count):
+    run = Run("a long name, " * 3, load_scenario(OLD / "scenario.yaml"), OLD / "trace.csv")
+    figure = draw_overlay([run] * count)
+    figure.draw_without_rendering()
+    above, below = (legend.get_window_extent() for legend in figure.legends)
+    assert figure.axes[0].get_tightbbox().y1 < above.y0 < above.y1 <= figure.bbox.y1
+    assert 0.0 <= below.y0 < below.y1 < figure.axes[-1].get_tightbbox().y0
+
+
 def test_subsystems_show_their_states():
     first = panels(SYSTEMS)["State x1"].lines[0]
     np.testing.assert_array_equal(first.get_ydata(), column(SYSTEMS, "x1", 1))

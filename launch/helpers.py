@@ -71,7 +71,7 @@ def description(
     """Return the common and the named arguments, and then what ``nodes`` lists for them."""
     meanings = _COMMON | {name: _FURTHER[name] for name in arguments}
 
-    is_main = any(Path(word).name == Path(launch_file).name for word in sys.argv)
+    is_main = _is_main(launch_file)
     given: dict[str, str] = {}
 
     def note_what_is_given(context: Any) -> None:
@@ -81,7 +81,8 @@ def description(
         for name in meanings.keys() - _DEFAULTS.keys():
             if not given[name]:
                 del context.launch_configurations[name]
-        _warn_of_unknown_arguments(context, [*meanings], is_main=is_main)
+        hint = "give keys of the scenario in overrides or params_file"
+        _warn_of_unknown_arguments(context, [*meanings], hint, is_main=is_main)
         run = Run(context, given, part=part, is_main=is_main)
         return [action for action in nodes(run) if action is not None]
 
@@ -94,7 +95,18 @@ def description(
     )
 
 
-def _warn_of_unknown_arguments(context: Any, known: list[str], *, is_main: bool) -> None:
+def _is_main(launch_file: str) -> bool:
+    return any(Path(word).name == Path(launch_file).name for word in sys.argv)
+
+
+def warn_of_mistyped_arguments(context: Any, launch_file: str, known: list[str]) -> None:
+    """Warn of unknown arguments on the command line, for a launch file that has no scenario."""
+    if _is_main(launch_file):
+        hint = "give the vehicle's parameters in params_file"
+        _warn_of_unknown_arguments(context, known, hint, is_main=True)
+
+
+def _warn_of_unknown_arguments(context: Any, known: list[str], hint: str, *, is_main: bool) -> None:
     """Warn of arguments that have no effect. Those of a parent are ours only if they look it."""
     typed = {word.partition(":=")[0] for word in sys.argv if is_main and ":=" in word}
     of_launch = {
@@ -112,7 +124,7 @@ def _warn_of_unknown_arguments(context: Any, known: list[str], *, is_main: bool)
             advice = (
                 f"did you mean {similar[0]}?"
                 if similar and "." not in name
-                else "see --show-args, and give keys of the scenario in overrides or params_file"
+                else f"see --show-args, and {hint}"
             )
             get_logger(PACKAGE).warning(f"the launch argument {name} is not known; {advice}")
 

@@ -1,11 +1,14 @@
 """Runs one vehicle on its own computer. `--show-args` lists the arguments."""
 
 from pathlib import Path
+from runpy import run_path
 
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
+
+helpers = run_path(str(Path(__file__).with_name("helpers.py")))
 
 ARGUMENTS = {
     "params_file": (None, "The vehicle's ROS parameter file, such as config/onboard/robot.yaml."),
@@ -24,6 +27,7 @@ def _flag(name, text):
 
 
 def _vehicle(context):
+    helpers["warn_of_mistyped_arguments"](context, __file__, [*ARGUMENTS])
     given = {name: context.launch_configurations[name] for name in ARGUMENTS}
     file = Path(given["params_file"]).expanduser().absolute()
     if not file.is_file():

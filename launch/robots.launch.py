@@ -9,7 +9,7 @@ from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-prepare = run_path(str(Path(__file__).with_name("helpers.py")))["prepare"]
+helpers = run_path(str(Path(__file__).with_name("helpers.py")))
 
 ARGUMENTS = {
     "count": ("3", "How many robots."),
@@ -22,8 +22,9 @@ ARGUMENTS = {
 
 
 def _nodes(context):
+    helpers["warn_of_mistyped_arguments"](context, __file__, [*ARGUMENTS])
     given = {name: context.launch_configurations[name] for name in ARGUMENTS}
-    plan = prepare({"part": "robots", "arguments": given})
+    plan = helpers["prepare"]({"part": "robots", "arguments": given})
     actions = [
         Node(
             package="aoi_dmpc_ros",

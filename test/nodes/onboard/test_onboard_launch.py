@@ -71,6 +71,8 @@ def test_one_vehicle_drives_a_robot_that_comes_later(tmp_path):
     [
         (["robots.launch.py", "count:=40"], "holds at most 17"),
         (["onboard.launch.py", "params_file:=none.yaml"], "is not a file"),
+        (["robots.launch.py", "count:=40", "rvis:=false"], "did you mean rviz?"),
+        (["onboard.launch.py", "params_file:=none.yaml", "folows:=a"], "did you mean follows?"),
     ],
 )
 def test_bad_arguments_are_refused(tmp_path, arguments, words):

@@ -2,7 +2,6 @@
 
 import cmath
 import math
-import zlib
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -15,7 +14,7 @@ from aoi_dmpc_ros.nodes.base import LAST
 from aoi_dmpc_ros.nodes.onboard.wire import MARKERS, beside
 from aoi_dmpc_ros.onboard.computer import Computer, Status
 from aoi_dmpc_ros.road.course import Course
-from aoi_dmpc_ros.views.colours import ALARM, GREY, WHITE, Colour, vehicle_colour
+from aoi_dmpc_ros.views.colours import ALARM, GREY, WHITE, Colour, robot_colour
 
 _MOST_POSES = 500
 _ALARMS = ("recovery", "outside_bounds")
@@ -102,4 +101,4 @@ class Showing:
     def _colour(self, status: Status) -> Colour:
         if status.word in _ALARMS:
             return ALARM
-        return GREY if status.word == "stopped" else vehicle_colour(zlib.crc32(self._name.encode()))
+        return GREY if status.word == "stopped" else robot_colour(self._name)

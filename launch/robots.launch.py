@@ -38,9 +38,14 @@ def _nodes(context):
         for node in plan["nodes"]
     ]
     if plan["rviz"] and "rviz2" in get_packages_with_prefixes():
-        arguments = ["-d", plan["rviz"]]
         actions.append(
-            Node(package="rviz2", executable="rviz2", arguments=arguments, prefix="nice")
+            Node(
+                package="rviz2",
+                executable="rviz2",
+                exec_name="rviz2",
+                arguments=["-d", plan["rviz"]],
+                prefix="nice",
+            )
         )
     elif plan["rviz"]:
         actions.append(LogInfo(msg="rviz2 is not installed; the robots drive without it"))

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+import time
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -20,6 +21,9 @@ _MOST_POSES = 500
 _ALARMS = ("recovery", "outside_bounds")
 _MARKER_LASTS = 2
 """Seconds, so that a vehicle whose program has died does not seem to be there."""
+_MARKER_RATE = 15.0
+"""Messages a second from all vehicles together. rviz2 takes only one in each frame, and when its
+queue overflows, it can lose those of the same vehicle every time."""
 
 
 def pose_of(point: complex, heading: float, height: float = 0.0) -> Pose:
@@ -45,6 +49,7 @@ class Showing:
         self._path = node.create_publisher(Path, "followed_path", LAST)
         self._shown: tuple[Course, str] | None = None
         self._said: str | None = None
+        self._next_drawing = -math.inf
 
     def say(self, status: Status) -> None:
         """Log why the vehicle stands or holds back, whenever that changes."""
@@ -81,7 +86,7 @@ class Showing:
             stamped = [PoseStamped(header=header, pose=pose) for pose in poses]
             self._path.publish(Path(header=header, poses=stamped))
         fix = computer.whereabouts.last_fix
-        if fix is None or not self._markers.get_subscription_count():
+        if fix is None or not self._take_turn(computer.own.step):
             return
         vehicle = computer.own.vehicles
         middle = fix.point + cmath.rect(vehicle.length / 2.0 - vehicle.behind, fix.heading)
@@ -97,6 +102,15 @@ class Showing:
         label.text = self._name.rpartition("/")[2] or "vehicle"
         body.lifetime.sec = label.lifetime.sec = _MARKER_LASTS
         self._markers.publish(MarkerArray(markers=[body, label]))
+
+    def _take_turn(self, step: float) -> bool:
+        """Return whether to draw now, when the next chance comes in ``step`` seconds."""
+        now = time.monotonic()  # rviz2's frames do not follow a simulator's clock.
+        if now + step / 2.0 < self._next_drawing or not self._markers.get_subscription_count():
+            return False
+        period = self._node.count_publishers(self._markers.topic_name) / _MARKER_RATE
+        self._next_drawing = now + min(period, _MARKER_LASTS / 2.0)
+        return True
 
     def _colour(self, status: Status) -> Colour:
         if status.word in _ALARMS:

@@ -11,9 +11,9 @@ import pytest
 
 TOP = Path(__file__).resolve().parents[1]
 OF_LAUNCH = {"ament_index_python", "launch", "launch_ros"}
-PRIVATE = {
-    "annotated_types", "daqp", "lz4", "mcap", "mcap_ros2", "osqp", "pydantic", "pydantic_core", "zstandard",
-}  # fmt: skip
+PRIVATE = set(
+    re.findall(r"^([\w-]+)==", (TOP / "cmake/private-requirements.txt").read_text(), re.M)
+)
 OPTIONAL = {
     "ackermann_msgs", "mujoco",
     "casadi", "clarabel", "control", "dask", "distributed", "launch", "launch_ros", "launch_testing",
@@ -81,9 +81,6 @@ def test_what_pip_would_install_comes_from_rosdep_or_from_the_build():
     build = runpy.run_path(str(TOP / "setup.py"))
     wanted = {re.match(r"[\w-]+", line)[0] for line in build["TO_RUN"] + build["TO_RUN_NODES"]}
     keys = set(re.findall(r"depend>([\w-]+)<", (TOP / "package.xml").read_text()))
-    private = set(
-        re.findall(r"^([\w-]+)==", (TOP / "cmake/private-requirements.txt").read_text(), re.M)
-    )
     renamed = {"pillow": "python3-pil", "PyYAML": "python3-yaml"}
 
     def key(name):
@@ -91,17 +88,18 @@ def test_what_pip_would_install_comes_from_rosdep_or_from_the_build():
         return of_ros if name.startswith("ros-") else renamed.get(name, f"python3-{name}")
 
     assert (
-        len(wanted) > 10 and {name for name in wanted - private if key(name) not in keys} == set()
+        len(wanted) > 10 and {name for name in wanted - PRIVATE if key(name) not in keys} == set()
     )
 
 
 def test_each_part_that_imports_a_private_package_puts_their_folder_on_the_path():
     """It must not count on another part having been imported first."""
     package = TOP / "aoi_dmpc_ros"
+    modules = {name.removesuffix("-support").replace("-", "_") for name in PRIVATE}
     parts = {
         path.relative_to(package).parts[0]
         for path in package.glob("**/*.py")
-        if imported(ast.walk(ast.parse(path.read_text("utf-8")))) & PRIVATE
+        if imported(ast.walk(ast.parse(path.read_text("utf-8")))) & modules
     }
     ready = {
         path.parent.name
